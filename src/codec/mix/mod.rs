@@ -1,0 +1,3 @@
+//! Not built yet: stands in with Zstandard.
+
+pub(super) use super::zstd::Zstd as Mix;

@@ -1,0 +1,83 @@
+//! Zstandard: one frame that states its content size.
+
+use std::io::Cursor;
+
+use zstd::zstd_safe::{self, CCtx, CParameter, DCtx};
+
+use super::{Codec, CodecError, Preset};
+
+pub(super) struct Zstd;
+
+macro_rules! levels {
+    ($($summary:literal: $($level:literal)+;)+) => {
+        &[$($(Preset { id: $level, name: stringify!($level), summary: $summary }),+),+]
+    };
+}
+
+/// Zstandard's levels. They differ only in how hard the encoder searches.
+pub(super) const LEVELS: &[Preset] = levels! {
+    "fast": 3 1 2 4;
+    "smaller, slower to compress": 5 6 7 8 9 10 11 12 13 14 15;
+    "smallest, slow to compress, still fast to decompress": 16 17 18 19 20 21 22;
+};
+
+impl Codec for Zstd {
+    fn presets(&self) -> &'static [Preset] {
+        LEVELS
+    }
+
+    fn encode(&self, level: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
+        compress(input, &[CParameter::CompressionLevel(level.into())], out)
+    }
+
+    fn decode(&self, _level: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+        decompress(stream, limit, out)
+    }
+
+    fn decode_memory(&self, _level: u8, _limit: usize) -> u64 {
+        1 << 20
+    }
+
+    fn encode_memory(&self, level: u8, len: usize) -> u64 {
+        let tables: u64 = match level {
+            ..=4 => 4 << 20,
+            5..=15 => 64 << 20,
+            16..=19 => 128 << 20,
+            _ => 768 << 20,
+        };
+        tables.min(24 * len as u64 + (1 << 20))
+    }
+}
+
+/// Appends one Zstandard frame to `out`.
+pub(super) fn compress(input: &[u8], parameters: &[CParameter], out: &mut Vec<u8>) -> Result<(), CodecError> {
+    // With valid parameters and room for the worst case, only allocation can fail.
+    let mut context = CCtx::try_create().ok_or(CodecError::OutOfMemory)?;
+    for &parameter in parameters {
+        context.set_parameter(parameter).map_err(|_| CodecError::OutOfMemory)?;
+    }
+    out.try_reserve(zstd_safe::compress_bound(input.len())).map_err(|_| CodecError::OutOfMemory)?;
+    let start = out.len() as u64;
+    let mut tail = Cursor::new(out);
+    tail.set_position(start);
+    context.compress2(&mut tail, input).map_err(|_| CodecError::OutOfMemory)?;
+    Ok(())
+}
+
+/// Decodes one Zstandard frame into the empty `out`, which serves as the window too.
+pub(super) fn decompress(stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+    const DAMAGED: CodecError = CodecError::Corrupt("the Zstandard frame is damaged");
+    if !stream.starts_with(&zstd_safe::MAGICNUMBER.to_le_bytes())
+        || zstd_safe::find_frame_compressed_size(stream) != Ok(stream.len())
+    {
+        return Err(DAMAGED);
+    }
+    let len = zstd_safe::get_frame_content_size(stream).ok().flatten().ok_or(DAMAGED)?;
+    if len > limit as u64 {
+        return Err(CodecError::TooLong);
+    }
+    out.try_reserve_exact(len as usize).map_err(|_| CodecError::OutOfMemory)?;
+    let mut context = DCtx::try_create().ok_or(CodecError::OutOfMemory)?;
+    context.decompress(out, stream).map_err(|_| DAMAGED)?;
+    Ok(())
+}

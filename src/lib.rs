@@ -1,0 +1,9 @@
+//! Compression that models characters, not bytes.
+
+mod codec;
+mod model;
+mod plan;
+mod token;
+mod varint;
+
+pub use codec::{Algorithm, Method, Preset};
