@@ -1,12 +1,15 @@
 //! The codecs, behind one buffer-to-buffer interface.
 
 mod acm;
+mod bounded;
 mod coding;
 mod lpt;
 mod method;
 mod mix;
 mod pack;
 mod ppt;
+#[cfg(test)]
+mod published_tests;
 mod store;
 pub(crate) mod unishox;
 mod zstd;

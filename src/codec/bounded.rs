@@ -1,0 +1,34 @@
+//! Checks that keep a decoder within its stream, its output limit and the memory that it can get.
+
+use super::CodecError;
+use crate::model::range::Decoder;
+
+pub(super) const CUT_OFF: CodecError = CodecError::Corrupt("the stream stops before its end mark");
+
+/// Makes room for `extra` more items.
+#[inline(always)]
+pub(super) fn reserve<T>(items: &mut Vec<T>, extra: usize) -> Result<(), CodecError> {
+    items.try_reserve(extra).map_err(|_| CodecError::OutOfMemory)
+}
+
+/// Makes room for `extra` more bytes of output, if `limit` allows them.
+#[inline(always)]
+pub(super) fn make_room(extra: usize, limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+    if out.len() + extra > limit {
+        return Err(CodecError::TooLong);
+    }
+    reserve(out, extra)
+}
+
+/// Appends `bytes` to the output, if `limit` allows them.
+#[inline(always)]
+pub(super) fn append(bytes: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+    make_room(bytes.len(), limit, out)?;
+    out.extend_from_slice(bytes);
+    Ok(())
+}
+
+/// Checks that a range-coded stream stops with the end mark just decoded.
+pub(super) fn expect_end(decoder: &Decoder) -> Result<(), CodecError> {
+    if decoder.is_at_end() { Ok(()) } else { Err(CodecError::Corrupt("the stream does not stop at its end mark")) }
+}
