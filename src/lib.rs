@@ -6,4 +6,5 @@ mod plan;
 mod token;
 mod varint;
 
+pub use codec::unishox::api as unishox;
 pub use codec::{Algorithm, Method, Preset};
