@@ -4,6 +4,8 @@ use super::CodecError;
 use crate::model::range::Decoder;
 
 pub(super) const CUT_OFF: CodecError = CodecError::Corrupt("the stream stops before its end mark");
+pub(super) const NONE_LEFT: CodecError = CodecError::Corrupt("it asks for a new symbol when all are known");
+pub(super) const GOES_ON: CodecError = CodecError::Corrupt("the stream does not stop at its end mark");
 
 /// Makes room for `extra` more items.
 #[inline(always)]
@@ -30,5 +32,5 @@ pub(super) fn append(bytes: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<()
 
 /// Checks that a range-coded stream stops with the end mark just decoded.
 pub(super) fn expect_end(decoder: &Decoder) -> Result<(), CodecError> {
-    if decoder.is_at_end() { Ok(()) } else { Err(CodecError::Corrupt("the stream does not stop at its end mark")) }
+    if decoder.is_at_end() { Ok(()) } else { Err(GOES_ON) }
 }

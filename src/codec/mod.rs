@@ -1,9 +1,11 @@
 //! The codecs, behind one buffer-to-buffer interface.
 
 mod acm;
+mod bits;
 mod bounded;
 mod coding;
 mod lpt;
+mod lzw;
 mod method;
 mod mix;
 mod pack;

@@ -3,7 +3,9 @@
 #[path = "../../tests/common/mod.rs"]
 mod common;
 
-use super::{Algorithm, Method};
+use proptest::prelude::*;
+
+use super::{Algorithm, CodecError, Method};
 
 #[test]
 fn sizes_match_the_papers_table() {
@@ -21,6 +23,126 @@ fn sizes_match_the_papers_table() {
             assert!(back == input);
             let gap = 8.0 * stream.len().abs_diff(row[column].parse().unwrap()) as f64 / input.len() as f64;
             assert!(gap <= 0.015, "{method} is {gap} bits/byte off on {}", row[0]);
+        }
+    }
+}
+
+/// Every preset of the four papers' codecs.
+fn methods() -> impl Iterator<Item = Method> {
+    Method::all().filter(|method| match method.algorithm() {
+        Algorithm::Ppt => ["paper", "put", "pub"].contains(&method.preset().name()),
+        algorithm => [Algorithm::Lpt, Algorithm::Unishox, Algorithm::Acm].contains(&algorithm),
+    })
+}
+
+fn methods_of(algorithm: Algorithm) -> impl Iterator<Item = Method> {
+    methods().filter(move |method| method.algorithm() == algorithm)
+}
+
+fn decode(method: Method, stream: &[u8], limit: usize) -> Result<Vec<u8>, CodecError> {
+    let mut out = Vec::new();
+    method.decode(stream, limit, &mut out).map(|()| out)
+}
+
+/// The stream for `input`, checked to decode.
+fn round_trip(method: Method, input: &[u8]) -> Vec<u8> {
+    let stream = method.encode(input).unwrap();
+    assert!(decode(method, &stream, input.len()).unwrap() == input, "{method} changed the data");
+    stream
+}
+
+fn noise() -> impl Iterator<Item = u32> {
+    let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+    std::iter::successors(Some(1), next).map(|state| (state >> 32) as u32)
+}
+
+fn text(points: impl Iterator<Item = u32>) -> Vec<u8> {
+    points.filter_map(char::from_u32).collect::<String>().into_bytes()
+}
+
+#[test]
+fn ppt_halves_its_counts_and_resets() {
+    let halves = text(std::iter::repeat_n('a' as u32, 1 << 21).chain(0x61..0x70));
+    let fills_a_context = text((0x4E00..0x6000).flat_map(|point| [0x20, point]));
+    let fills_the_root = text((0x1_0000..0x2_0100).chain(0x1_0000..0x1_0100));
+    for method in methods_of(Algorithm::Ppt) {
+        assert!(round_trip(method, &halves).len() < 100);
+        round_trip(method, &fills_a_context);
+        round_trip(method, &fills_the_root);
+    }
+}
+
+#[test]
+fn ppt_resets_when_its_memory_is_full() {
+    let input = text(noise().take(1_700_000).map(|n| 0x20 + n % 96));
+    round_trip(Method::new(Algorithm::Ppt, "paper").unwrap(), &input);
+}
+
+#[test]
+fn ppt_finds_symbols_in_a_large_alphabet() {
+    let input = text(noise().take(30_000).map(|n| 0x4E00 + (n >> 16) % (1 + n % 3000)));
+    methods_of(Algorithm::Ppt).for_each(|method| assert!(round_trip(method, &input).len() < input.len() * 2 / 3));
+}
+
+#[test]
+fn lzw_resets_when_full_and_after_a_long_phrase() {
+    let fills: Vec<u8> = noise().take(2_600_000).map(|n| n as u8).collect();
+    let long_phrases = "\u{1F600}".repeat(2_200_000).into_bytes();
+    for method in methods_of(Algorithm::Lpt).chain(Method::new(Algorithm::Acm, "tcs")) {
+        round_trip(method, &fills);
+        round_trip(method, &long_phrases);
+        round_trip(method, &vec![0; 8_400_000]);
+    }
+}
+
+#[test]
+fn acm_merges_as_the_thesis_shows_and_escapes_cheaply() {
+    let english = Method::from(Algorithm::Acm);
+    assert_eq!(round_trip(english, b"oc"), [0b1011_1101]);
+    assert_eq!(round_trip(english, "\u{1F600}".as_bytes()).len(), 5);
+    assert_eq!(round_trip(english, "美是心中的亮光。\r\n".repeat(1000).as_bytes()).len(), 26_005);
+    for len in (185..200).chain(250..260) {
+        round_trip(english, &[&vec![0xFE; len][..], &vec![b'e'; len], b"\x7F"].concat());
+    }
+}
+
+fn mixed_bytes() -> impl Strategy<Value = Vec<u8>> {
+    let text = "[ethao ]{1,9}|[ -~]|[а-в]{1,4}|\\PC".prop_map(String::into_bytes);
+    let piece = prop_oneof![4 => text, 1 => prop::collection::vec(any::<u8>(), 1..4)];
+    prop::collection::vec(piece, 0..90).prop_map(|pieces| pieces.concat())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(2), ..Default::default() })]
+
+    #[test]
+    fn any_bytes_come_back_and_the_limit_is_exact(input in mixed_bytes()) {
+        for method in methods().filter(|method| method.algorithm() != Algorithm::Unishox || method.ids().1 == 0) {
+            let stream = round_trip(method, &input);
+            if let Some(less) = input.len().checked_sub(1) {
+                prop_assert_eq!(decode(method, &stream, less), Err(CodecError::TooLong));
+            }
+        }
+    }
+
+    #[test]
+    fn damaged_streams_stay_within_the_limit(input in mixed_bytes(), place: prop::sample::Index, garbage: Vec<u8>) {
+        for method in methods() {
+            let mut stream = method.encode(&input).unwrap_or_default();
+            stream.truncate(place.index(stream.len() + 1));
+            stream.extend(&garbage);
+            prop_assert!(decode(method, &stream, 5000).unwrap_or_default().len() <= 5000);
+        }
+    }
+}
+
+#[test]
+fn streams_without_an_end_are_refused_long_before_the_limit() {
+    for method in methods_of(Algorithm::Ppt).chain(methods_of(Algorithm::Lpt)) {
+        for stream in [&[][..], &[0; 20], &[0xFF; 20], &method.encode(&[b'a'; 1000]).unwrap()[..2]] {
+            let mut out = Vec::new();
+            assert!(matches!(method.decode(stream, 1 << 30, &mut out), Err(CodecError::Corrupt(_))), "{method}");
+            assert!(out.len() < 1 << 24, "{method} wrote {} bytes for {stream:?}", out.len());
         }
     }
 }

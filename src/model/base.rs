@@ -40,7 +40,12 @@ impl Base {
 
     /// An upper bound on what a [`BaseModel`] allocates while it learns this many symbols.
     pub(crate) fn memory(self, symbols: usize) -> u64 {
-        if self == Self::PolyaTokens { PolyaTree::memory(symbols) } else { u64::from(TOKEN_COUNT) / 7 }
+        // A reset makes the new model before it drops the old.
+        if self == Self::PolyaTokens {
+            PolyaTree::memory(symbols) + PolyaTree::memory(0)
+        } else {
+            2 * u64::from(TOKEN_COUNT) / 7
+        }
     }
 }
 

@@ -1,15 +1,10 @@
 //! LZW over tokens with an escape to a base model, as Gleave and Steinruecken published it (`format-spec/lpt.md`).
 
-mod decode;
-mod encode;
-
+use super::bounded::{self, CUT_OFF, NONE_LEFT};
+use super::lzw::{self, Sink, Source, Variant};
 use super::{Codec, CodecError, Preset};
-use crate::model::base::Base;
-
-/// The dictionary starts afresh at this size, which bounds memory.
-const MAX_ENTRIES: usize = 1 << 20;
-/// It also does so after a phrase of this many bytes, which bounds what one index can stand for.
-const LONG_PHRASE: usize = 1 << 12;
+use crate::model::base::{Base, BaseModel, Symbol};
+use crate::model::range::{Decoder, Encoder};
 
 pub(super) struct Lpt;
 
@@ -20,36 +15,13 @@ const PRESETS: &[Preset] = &[
     Preset { id: 3, name: "lza", summary: "the paper's LZA, for comparison: plain LZW over bytes, with no escape" },
 ];
 
-#[derive(Clone, Copy)]
-struct Variant {
-    base: Base,
-    /// Whether the dictionary starts with the empty string. If not, it starts with every symbol.
-    escapes: bool,
-}
-
-impl Variant {
-    fn of(preset: u8) -> Self {
-        let base = match preset {
-            0 => Base::PolyaTokens,
-            1 => Base::UniformTokens,
-            _ => Base::UniformBytes,
-        };
-        Self { base, escapes: preset != 3 }
-    }
-
-    /// The size of a fresh dictionary.
-    fn first_entries(self) -> usize {
-        if self.escapes { 1 } else { self.base.end() as usize + 1 }
-    }
-
-    /// The most entries that `len` bytes can bring a dictionary to, rounded up to a power of two.
-    fn capacity(self, len: usize) -> usize {
-        (self.first_entries() + len + 1).min(MAX_ENTRIES).next_power_of_two()
-    }
-
-    /// Both directions take at most 16 bytes an entry.
-    fn memory(self, len: usize) -> u64 {
-        16 * self.capacity(len) as u64 + self.base.memory(len + 1)
+fn variant(preset: u8) -> Variant {
+    let escaping_to = |base| Variant { base, escapes: true };
+    match preset {
+        0 => escaping_to(Base::PolyaTokens),
+        1 => escaping_to(Base::UniformTokens),
+        2 => escaping_to(Base::UniformBytes),
+        _ => Variant::PLAIN,
     }
 }
 
@@ -59,14 +31,66 @@ impl Codec for Lpt {
     }
 
     fn encode(&self, preset: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-        encode::encode(Variant::of(preset), input, out)
+        let mut sink = RangeCoded::new(preset, Encoder::new(out));
+        lzw::encode(sink.variant, input, &mut sink)?;
+        sink.coder.finish();
+        Ok(())
     }
 
     fn decode(&self, preset: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
-        decode::decode(Variant::of(preset), stream, limit, out)
+        let mut source = RangeCoded::new(preset, Decoder::new(stream));
+        lzw::decode(source.variant, &mut source, limit, out)?;
+        bounded::expect_end(&source.coder)
     }
 
     fn decode_memory(&self, preset: u8, limit: usize) -> u64 {
-        Variant::of(preset).memory(limit)
+        let variant = variant(preset);
+        variant.memory(limit) + variant.base.memory(limit + 1)
+    }
+}
+
+/// Every index is equally likely, and new symbols go through the base model.
+struct RangeCoded<Coder> {
+    variant: Variant,
+    base: BaseModel,
+    coder: Coder,
+}
+
+impl<Coder> RangeCoded<Coder> {
+    fn new(preset: u8, coder: Coder) -> Self {
+        let variant = variant(preset);
+        Self { variant, base: BaseModel::new(variant.base), coder }
+    }
+}
+
+impl Sink for RangeCoded<Encoder<'_>> {
+    #[inline(always)]
+    fn index(&mut self, index: u32, entries: u32) {
+        self.coder.encode(index.into(), 1, entries.into());
+    }
+
+    fn new_symbol(&mut self, symbol: Symbol) {
+        self.base.encode(symbol, &mut self.coder);
+    }
+
+    fn reset(&mut self) {
+        self.base = BaseModel::new(self.variant.base);
+    }
+}
+
+impl Source for RangeCoded<Decoder<'_>> {
+    #[inline(always)]
+    fn index(&mut self, entries: u32) -> Result<u32, CodecError> {
+        let index = self.coder.peek(entries.into());
+        self.coder.consume(index, 1);
+        if self.coder.overran() { Err(CUT_OFF) } else { Ok(index as u32) }
+    }
+
+    fn single(&mut self, index: u32) -> Result<Symbol, CodecError> {
+        if self.variant.escapes { self.base.decode(&mut self.coder).ok_or(NONE_LEFT) } else { Ok(index) }
+    }
+
+    fn reset(&mut self) {
+        self.base = BaseModel::new(self.variant.base);
     }
 }

@@ -1,9 +1,9 @@
 //! The decoder.
 
 use super::api::Error;
-use super::bits::{Code, Reader};
 use super::preset::{Preset, Sequences, SetCodes};
 use super::tables::*;
+use crate::codec::bits::{Code, Reader};
 
 /// Fills its third argument from so many lines back, at an offset.
 pub(super) type CopyFromLine<'a> = dyn FnMut(usize, usize, &mut [u8]) -> Result<(), Error> + 'a;

@@ -1,11 +1,11 @@
 //! The encoder. Its rules and their order are the reference library's, which fixes every bit.
 
 use super::api::Error;
-use super::bits::{Code, Writer};
 use super::matches::{Match, Source};
 use super::patterns;
 use super::preset::{Preset, Sequences, SetCodes};
 use super::tables::*;
+use crate::codec::bits::{Code, Writer};
 
 /// So many capitals in a row turn the lock on.
 const CAPITALS_TO_LOCK: usize = 5;
@@ -51,13 +51,18 @@ impl<'a> Encoder<'a> {
         Self { bits, sets, sequences, sequence_starts, state: Set::Alpha, is_locked: false, previous_point: 0 }
     }
 
-    fn finish(self) -> Result<usize, Error> {
+    fn finish(mut self) -> Result<usize, Error> {
         let terminator = match self.sets[Set::Num as usize] {
             None => Code { value: 0, len: if self.is_locked { 4 } else { 6 } },
             Some(_) if self.state == Set::Num => ROW_CODES[END_ROW],
             Some(num) => self.switch_code().then(num).then(ROW_CODES[END_ROW]),
         };
-        self.bits.finish(terminator)
+        // The terminator only fills the last byte. Where it is too short for that, the byte's top bit follows it.
+        if let Code { value, len: used @ 1.. } = self.bits.partial_byte() {
+            let filler = terminator.then(Code { value: 0xFF * (value >> (used - 1)), len: 8 });
+            self.bits.put(Code { value: filler.value >> (filler.len - (8 - used)), len: 8 - used });
+        }
+        self.bits.finish().ok_or(Error::OutputFull)
     }
 
     fn back_reference(&mut self, Match { len, source }: Match) -> Result<usize, Error> {

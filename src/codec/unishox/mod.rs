@@ -1,7 +1,6 @@
 //! Unishox2, bit for bit as its reference library writes it (`format-spec/unishox.md`).
 
 pub mod api;
-mod bits;
 mod decode;
 mod encode;
 mod lines;

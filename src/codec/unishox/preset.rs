@@ -1,6 +1,6 @@
 //! The 17 presets: a code for each set of characters, and six frequent sequences.
 
-use super::bits::Code;
+use crate::codec::bits::Code;
 
 /// The code of each [`Set`](super::tables::Set), where the preset has it.
 pub(super) type SetCodes = [Option<Code>; 5];

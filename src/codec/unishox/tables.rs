@@ -1,6 +1,6 @@
 //! The codes that all presets share.
 
-use super::bits::Code;
+use crate::codec::bits::Code;
 
 /// What a switch can lead to. The first three are the columns of [`COLUMNS`].
 #[derive(Clone, Copy, PartialEq, Eq)]

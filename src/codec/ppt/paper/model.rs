@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::Variant;
 use super::tree::{self, Context, Entry, GROUP, MAX_ROOT_LEN, ROOT, Tree};
 use crate::codec::CodecError;
+use crate::codec::bounded::NONE_LEFT;
 use crate::model::base::{BaseModel, Symbol};
 use crate::model::locate;
 use crate::model::range::{Decoder, Encoder};
@@ -122,12 +123,7 @@ impl<'a> Model<'a> {
     /// An upper bound on what a model allocates for this many symbols.
     pub(super) fn memory(variant: &Variant, symbols: usize) -> u64 {
         let alphabet = symbols.min(MAX_ROOT_LEN);
-        // A reset makes the new base model before it drops the old.
-        Tree::memory(variant.depth, symbols)
-            + variant.base.memory(alphabet)
-            + variant.base.memory(0)
-            + 32 * alphabet as u64
-            + (1 << 16)
+        Tree::memory(variant.depth, symbols) + variant.base.memory(alphabet) + 32 * alphabet as u64 + (1 << 16)
     }
 
     pub(super) fn encode(&mut self, symbol: Symbol, encoder: &mut Encoder) -> Result<(), CodecError> {
@@ -144,7 +140,7 @@ impl<'a> Model<'a> {
         let symbol = match descend(&mut self.tree, self.variant, |offer| offer.decode(&mut self.widths, decoder))? {
             Some(id) => self.symbols[usize::from(id)],
             None => {
-                let symbol = self.base.decode(decoder).ok_or(CodecError::Corrupt("no new symbol is left"))?;
+                let symbol = self.base.decode(decoder).ok_or(NONE_LEFT)?;
                 self.symbols.push(symbol);
                 symbol
             }

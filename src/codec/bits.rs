@@ -1,7 +1,5 @@
 //! Bits in and out, from the top of each byte.
 
-use super::api::Error;
-
 /// The low `len` bits of `value`.
 #[derive(Clone, Copy)]
 pub(super) struct Code {
@@ -55,17 +53,18 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Fills the last byte with the start of `terminator`, and if that is too short with the byte's top bit.
-    pub(super) fn finish(mut self, terminator: Code) -> Result<usize, Error> {
-        let free = self.pending.wrapping_neg() % 8;
-        if free > 0 {
-            let top_bit = (self.buffer >> (7 - free) & 1) as u32;
-            let filler = terminator.then(Code { value: 0xFF * top_bit, len: 8 });
-            self.put(Code { value: filler.value >> (filler.len - free), len: free });
-        }
+    /// The bits so far of a byte that is not yet full.
+    pub(super) fn partial_byte(&self) -> Code {
+        let len = self.pending % 8;
+        Code { value: self.buffer as u32 & ((1 << len) - 1), len }
+    }
+
+    /// Fills the last byte with zeros. Returns how many bytes were written, or `None` if they did not fit.
+    pub(super) fn finish(mut self) -> Option<usize> {
+        self.put(Code { value: 0, len: self.pending.wrapping_neg() % 8 });
         let bytes = self.buffer.to_be_bytes();
         self.store(&bytes[8 - self.pending as usize / 8..]);
-        if self.written <= self.out.len() { Ok(self.written) } else { Err(Error::OutputFull) }
+        (self.written <= self.out.len()).then_some(self.written)
     }
 
     #[inline(always)]

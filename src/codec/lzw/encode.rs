@@ -1,10 +1,9 @@
 //! The encoder: longest matches in a hashed trie.
 
-use super::{LONG_PHRASE, MAX_ENTRIES, Variant};
+use super::{LONG_PHRASE, MAX_ENTRIES, Sink, Variant};
 use crate::codec::CodecError;
 use crate::codec::bounded::reserve;
-use crate::model::base::{BaseModel, Symbol};
-use crate::model::range::Encoder;
+use crate::model::base::Symbol;
 
 const INDEX_BITS: u32 = MAX_ENTRIES.ilog2();
 const SYMBOL_BITS: u32 = 21;
@@ -56,18 +55,17 @@ impl Trie {
     }
 }
 
-pub(super) fn encode(variant: Variant, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
+/// Cuts `input` into phrases, and hands their indices to `sink`.
+pub(crate) fn encode(variant: Variant, input: &[u8], sink: &mut impl Sink) -> Result<(), CodecError> {
     let size = 2 * variant.capacity(input.len());
     let mut trie = Trie { slots: Vec::new(), shift: 64 - size.ilog2() };
     reserve(&mut trie.slots, size)?;
-    let mut encoder = Encoder::new(out);
     let mut remaining = Some(input);
     while let Some(input) = remaining {
         trie.slots.clear();
         trie.slots.resize(size, 0);
-        remaining = encode_until_reset(variant, &mut trie, input, &mut encoder);
+        remaining = encode_until_reset(variant, &mut trie, input, sink);
     }
-    encoder.finish();
     Ok(())
 }
 
@@ -76,9 +74,8 @@ fn encode_until_reset<'a>(
     variant: Variant,
     trie: &mut Trie,
     mut input: &'a [u8],
-    encoder: &mut Encoder,
+    sink: &mut impl Sink,
 ) -> Option<&'a [u8]> {
-    let mut base = BaseModel::new(variant.base);
     let mut entries = variant.first_entries();
     let (mut symbol, mut len) = variant.base.first(input);
     loop {
@@ -91,7 +88,7 @@ fn encode_until_reset<'a>(
         if !variant.escapes {
             phrase = Phrase { index: symbol.into(), hash: phrase.hash_with(symbol) };
             if len == 0 {
-                encoder.encode(phrase.index, 1, entries as u64);
+                sink.index(phrase.index as u32, entries as u32);
                 return None;
             }
             (symbol, len) = advance(len);
@@ -104,15 +101,16 @@ fn encode_until_reset<'a>(
             }
             (symbol, len) = advance(len);
         };
-        encoder.encode(phrase.index, 1, entries as u64);
+        sink.index(phrase.index as u32, entries as u32);
         if variant.escapes && phrase.index == 0 {
-            base.encode(symbol, encoder);
+            sink.new_symbol(symbol);
             if len == 0 {
                 return None;
             }
             (symbol, len) = advance(len);
         }
         if entries == MAX_ENTRIES || before - input.len() >= LONG_PHRASE {
+            sink.reset();
             return Some(input);
         }
         trie.fill(vacancy, entries);

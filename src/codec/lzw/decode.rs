@@ -1,10 +1,8 @@
 //! The decoder. Every phrase already stands in the output, so an entry is only a place there.
 
-use super::{LONG_PHRASE, MAX_ENTRIES, Variant};
+use super::{LONG_PHRASE, MAX_ENTRIES, Source, Variant};
 use crate::codec::CodecError;
-use crate::codec::bounded::{self, CUT_OFF};
-use crate::model::base::BaseModel;
-use crate::model::range::Decoder;
+use crate::codec::bounded;
 
 /// Phrases up to this long are copied in one move of fixed size.
 const SHORT_PHRASE: usize = 32;
@@ -17,34 +15,39 @@ struct Entry {
     first_len: u16,
 }
 
-pub(super) fn decode(variant: Variant, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
-    let mut decoder = Decoder::new(stream);
+/// Decodes phrases into the empty `out`, up to the end symbol.
+pub(crate) fn decode(
+    variant: Variant,
+    source: &mut impl Source,
+    limit: usize,
+    out: &mut Vec<u8>,
+) -> Result<(), CodecError> {
     let mut entries = Vec::new();
-    while !decode_until_reset(variant, &mut entries, &mut decoder, limit, out)? {}
-    bounded::expect_end(&decoder)
+    while !decode_until_reset(variant, &mut entries, source, limit, out)? {
+        source.reset();
+    }
+    Ok(())
 }
 
 /// Decodes phrases with one dictionary. Returns whether it met the end.
 fn decode_until_reset(
     variant: Variant,
     entries: &mut Vec<Entry>,
-    decoder: &mut Decoder,
+    source: &mut impl Source,
     limit: usize,
     out: &mut Vec<u8>,
 ) -> Result<bool, CodecError> {
-    let mut base = BaseModel::new(variant.base);
     entries.clear();
+    entries.reserve_exact(variant.first_entries().next_power_of_two());
     entries.resize(variant.first_entries(), Entry::default());
     // Whether the newest entry still lacks its last symbol, which is the first of the next phrase.
     let mut is_open = false;
-    while !decoder.overran() {
-        let index = decoder.peek(entries.len() as u64) as usize;
-        decoder.consume(index as u64, 1);
+    loop {
+        let index = source.index(entries.len() as u32)? as usize;
         let (start, newest) = (out.len(), entries.len() - 1);
         let is_single = index < variant.first_entries();
         let (len, first_len) = if is_single {
-            let symbol = if variant.escapes { base.decode(decoder) } else { Some(index as u32) };
-            let symbol = symbol.ok_or(CodecError::Corrupt("no new symbol is left"))?;
+            let symbol = source.single(index as u32)?;
             if symbol == variant.base.end() {
                 return Ok(true);
             }
@@ -52,10 +55,10 @@ fn decode_until_reset(
             bounded::append(&bytes[..len], limit, out)?;
             (len as u16, len as u16)
         } else {
-            let Entry { start: source, mut len, first_len } = entries[index];
-            copy(source as usize, len.into(), limit, out)?;
+            let Entry { start: from, mut len, first_len } = entries[index];
+            copy(from as usize, len.into(), limit, out)?;
             if is_open && index == newest {
-                copy(source as usize, first_len.into(), limit, out)?;
+                copy(from as usize, first_len.into(), limit, out)?;
                 len += first_len;
             }
             (len, first_len)
@@ -70,7 +73,6 @@ fn decode_until_reset(
         entries.push(Entry { start: start as u32, len, first_len });
         is_open = !(is_single && variant.escapes);
     }
-    Err(CUT_OFF)
 }
 
 #[inline(always)]

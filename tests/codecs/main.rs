@@ -1,0 +1,5 @@
+//! The codecs that come from papers, held against their sources.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod unishox;
