@@ -1,10 +1,45 @@
-//! Compression that models characters, not bytes.
+//! Compression that models characters, not bytes: for text in the world's languages, and lossless on any input.
+//!
+//! ```
+//! let text = "Όλοι οι άνθρωποι γεννιούνται ελεύθεροι και ίσοι. ".repeat(20);
+//! let options = ucz::Options::new();
+//!
+//! let packed = ucz::compress(text.as_bytes(), &options)?;
+//! assert!(packed.len() < text.len() / 4);
+//! assert_eq!(ucz::decompress(&packed, &options)?, text.as_bytes());
+//! # Ok::<(), ucz::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Go from one buffer to another | [`compress`], [`decompress`] |
+//! | Stream any length in bounded memory | [`Encoder`], [`Decoder`] |
+//! | Read a part of the content | [`SeekableDecoder`] |
+//! | See sizes and methods without decoding | [`Listing`] |
+//! | Save what is left of a damaged stream | [`Recovery`] |
+//! | Leave out the frame and its checksums | [`compress_raw`], [`decompress_raw`] |
+//!
+//! All of them take [`Options`] and fail with [`Error`]. The default `cli` feature builds the two binaries; a
+//! library user can turn it off.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod codec;
+mod error;
+mod escape;
+mod frame;
 mod model;
+mod options;
 mod plan;
+mod stream;
+mod sys;
 mod token;
 mod varint;
 
 pub use codec::unishox::api as unishox;
 pub use codec::{Algorithm, Method, Preset};
+pub use error::{Error, Result};
+pub use options::Options;
+pub use stream::{BlockInfo, Decoder, Encoder, FrameInfo, Listing, Piece, Recovery, SeekableDecoder};
+pub use stream::{compress, compress_raw, decompress, decompress_raw};

@@ -1,0 +1,126 @@
+//! Opening an input, and reading one that may pause.
+
+use std::fs::{File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek};
+use std::time::{Duration, Instant};
+
+use ucz::cli::{escape_path, files};
+
+use crate::args::Settings;
+use crate::names::{Source, is_refused_link};
+use crate::report::{Problem, Severity};
+
+pub struct Input {
+    /// As messages show it.
+    pub name: String,
+    pub file: File,
+    /// From before the first read.
+    pub metadata: Metadata,
+    pub is_stdin: bool,
+}
+
+impl Input {
+    pub fn open(source: &Source, settings: &Settings) -> Result<Self, Problem> {
+        let (name, file) = match source {
+            Source::Stdin => ("stdin".into(), files::unbuffered(io::stdin())),
+            Source::Path(path) if settings.writes_beside() => {
+                (escape_path(path), files::open_at_once(path, settings.args.force))
+            }
+            Source::Path(path) => (escape_path(path), File::open(path)),
+        };
+        let opened = file.and_then(|file| Ok((file.metadata()?, file)));
+        let (metadata, file) = opened.map_err(|error| match source {
+            Source::Path(path) if is_refused_link(path, settings) => {
+                Problem::new(Severity::Error, &name, "is a symbolic link; ignored (use -f to follow it)")
+            }
+            _ => Problem::io(&name, &error),
+        })?;
+        let input = Self { name, file, metadata, is_stdin: matches!(source, Source::Stdin) };
+        match input.objection(settings) {
+            Some((severity, text)) => Err(Problem::new(severity, &input.name, &text)),
+            None => Ok(input),
+        }
+    }
+
+    fn objection(&self, settings: &Settings) -> Option<(Severity, String)> {
+        let to_be_replaced = settings.writes_beside() && !self.is_stdin;
+        let links = files::other_links(&self.metadata);
+        let warning = match () {
+            () if self.metadata.is_dir() => {
+                "is a directory; ignored (ucztar archives one, and -r takes each file)".into()
+            }
+            () if to_be_replaced && !self.metadata.is_file() => "not a regular file; ignored (use -c)".into(),
+            () if settings.args.force => return None,
+            () if settings.reads_compressed() && self.file.is_terminal() => {
+                return Some((
+                    Severity::Error,
+                    "compressed data not read from a terminal; use -f, or see --help".into(),
+                ));
+            }
+            () if !to_be_replaced => return None,
+            () if links > 0 => format!("has {links} other link{}; ignored (use -f)", if links > 1 { "s" } else { "" }),
+            () if files::has_special_bits(&self.metadata) => "is set-ID or sticky; ignored (use -f)".into(),
+            () => return None,
+        };
+        Some((Severity::Warning, warning))
+    }
+
+    /// Whether all of it can be read in any order.
+    pub fn can_seek(&self) -> bool {
+        self.metadata.len() > 0 && (&self.file).stream_position().is_ok_and(|position| position == 0)
+    }
+
+    /// A reader that waits for as long as it takes, until it is told otherwise.
+    pub fn reader(&self) -> Patient<'_> {
+        Patient { file: &self.file, may_pause: !self.metadata.is_file(), patience: Patience::Endless, count: 0 }
+    }
+}
+
+/// How long a read waits before it fails with `WouldBlock`.
+#[derive(Clone, Copy)]
+pub enum Patience {
+    Endless,
+    /// This long in each read.
+    PerRead(Duration),
+    /// Until this long after the first byte comes.
+    AfterFirstByte(Duration),
+    Until(Instant),
+}
+
+pub struct Patient<'a> {
+    file: &'a File,
+    may_pause: bool,
+    pub patience: Patience,
+    /// How much was read.
+    pub count: u64,
+}
+
+impl Patient<'_> {
+    /// Waits until there is something to read.
+    pub fn wait(&self) -> io::Result<()> {
+        files::wait_readable(self.file, None).map(drop)
+    }
+}
+
+impl Read for Patient<'_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        let timeout = match self.patience {
+            Patience::PerRead(timeout) if self.may_pause => Some(timeout),
+            Patience::Until(deadline) if self.may_pause => Some(deadline.saturating_duration_since(Instant::now())),
+            _ => None,
+        };
+        // A deadline holds even if input keeps coming, or a steady trickle would never be flushed.
+        if timeout.is_some_and(|timeout| timeout.is_zero()) {
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        if self.may_pause && !files::wait_readable(self.file, timeout)? {
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        let count = self.file.read(buf)?;
+        self.count += count as u64;
+        if let Patience::AfterFirstByte(delay) = self.patience {
+            self.patience = Patience::Until(Instant::now() + delay);
+        }
+        Ok(count)
+    }
+}

@@ -1,0 +1,150 @@
+//! One input from start to end, in the order that never loses data: write under a temporary name, check, sync,
+//! rename, and only then remove the source.
+
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::path::Path;
+
+use ucz::cli::{AtomicFile, Progress, files, seekable, uninterrupted};
+use ucz::{Error, Options};
+
+use crate::args::{Destination, Mode, Settings};
+use crate::convert::{Conversion, Totals, decodes_to};
+use crate::input::Input;
+use crate::names::Source;
+use crate::output::{Output, Sink, Target};
+use crate::report::{Problem, Severity};
+
+pub struct Job<'a> {
+    pub source: &'a Source,
+    pub settings: &'a Settings,
+    pub options: &'a Options,
+    pub progress: &'a Progress,
+}
+
+impl Job<'_> {
+    /// Does the work, and gives all that there is to say about it. What is meant for standard output goes to
+    /// `held` instead, if there is one.
+    pub fn run(&self, held: Option<&mut Vec<u8>>) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        let (Ok(last) | Err(last)) = self.try_run(held, &mut problems);
+        problems.push(last);
+        problems
+    }
+
+    fn try_run(&self, held: Option<&mut Vec<u8>>, problems: &mut Vec<Problem>) -> Result<Problem, Problem> {
+        let input = Input::open(self.source, self.settings)?;
+        let output = Output::open(self.source, &input, self.settings)?;
+        let mut sink = output.sink();
+        let out: &mut dyn Write = match held {
+            Some(held) => held,
+            None => &mut sink,
+        };
+        let totals = match self.settings.args.verify {
+            true => self.convert_and_verify(&input, &output, out, problems),
+            false => self.convert(&input, out, problems),
+        };
+        let totals = totals.map_err(|error| Problem::stream(&input.name, &error, self.settings))?;
+
+        let now = input.file.metadata().map_err(|error| Problem::io(&input.name, &error))?;
+        let changed = input.metadata.is_file() && files::changed(&input.metadata, &now);
+        // After a warning, such as for trailing data, the source holds something that the result does not.
+        let to_remove = match (&self.settings.destination, self.source) {
+            (Destination::Beside { remove_source: true }, Source::Path(path)) if problems.is_empty() => Some(path),
+            _ => None,
+        };
+        if changed && to_remove.is_some() {
+            return Err(Problem::new(
+                Severity::Error,
+                &input.name,
+                "changed while it was read; kept, and no result made",
+            ));
+        } else if changed {
+            problems.push(Problem::new(Severity::Warning, &input.name, "changed while it was read"));
+        }
+
+        let mut summary = self.summary(totals, problems);
+        if let Target::File(file) = output.target {
+            // What replaces an older file must be as durable as that was.
+            let sync = to_remove.is_some() || self.settings.args.force;
+            self.commit(file, &input, sync).map_err(|error| Problem::io(&output.name, &error))?;
+            if let Some(path) = to_remove {
+                remove(path, &input)?;
+            }
+            summary += &format!(", {} {}", if to_remove.is_some() { "replaced with" } else { "created" }, output.name);
+        }
+        Ok(Problem::new(Severity::Detail, &input.name, &summary))
+    }
+
+    fn convert(&self, input: &Input, out: &mut dyn Write, problems: &mut Vec<Problem>) -> ucz::Result<Totals> {
+        Conversion { input, settings: self.settings, options: self.options, progress: self.progress, problems }.run(out)
+    }
+
+    /// Both sides are read twice, so a side that is not a file goes through a temporary one.
+    fn convert_and_verify(
+        &self,
+        input: &Input,
+        output: &Output,
+        out: &mut dyn Write,
+        problems: &mut Vec<Problem>,
+    ) -> ucz::Result<Totals> {
+        let file = seekable(input.file.try_clone()?)?;
+        let input = Input { name: input.name.clone(), metadata: file.metadata()?, file, is_stdin: input.is_stdin };
+        if let Target::File(result) = &output.target {
+            let totals = self.convert(&input, out, problems)?;
+            return self.verify(&input.file, result.file()).map(|()| totals);
+        }
+        let mut result = tempfile::tempfile()?;
+        let totals = self.convert(&input, &mut Sink { name: "temporary file", file: Some(&result) }, problems)?;
+        self.verify(&input.file, &result)?;
+        result.rewind()?;
+        io::copy(&mut result, out)?;
+        Ok(totals)
+    }
+
+    fn verify(&self, source: &File, result: &File) -> ucz::Result<()> {
+        let (packed, plain) = if self.settings.mode == Mode::Compress { (result, source) } else { (source, result) };
+        let reason = match decodes_to(packed, plain, self.options) {
+            Ok(true) => return Ok(()),
+            Ok(false) => "the result does not match the input".into(),
+            Err(error @ (Error::Corrupt { .. } | Error::Truncated { .. } | Error::TrailingData { .. })) => {
+                error.to_string()
+            }
+            Err(error) => return Err(error),
+        };
+        Err(io::Error::other(format!("verification failed: {reason}")).into())
+    }
+
+    fn commit(&self, file: AtomicFile, input: &Input, sync: bool) -> io::Result<()> {
+        if input.metadata.is_file() && !input.is_stdin {
+            file.copy_attributes(&input.metadata)?;
+        } else {
+            file.use_default_mode()?;
+        }
+        file.commit(self.settings.args.force, sync)
+    }
+
+    fn summary(&self, Totals { read, written }: Totals, problems: &[Problem]) -> String {
+        let (plain, packed) = match self.settings.mode {
+            Mode::Test => return if problems.is_empty() { "OK" } else { "not OK" }.into(),
+            _ if self.settings.args.range.is_some() => return format!("{written} bytes"),
+            Mode::Compress => (read, written),
+            _ => (written, read),
+        };
+        let saved = if plain == 0 { 0.0 } else { 100.0 - 100.0 * packed as f64 / plain as f64 };
+        format!("{read} to {written} bytes, {saved:.1}% saved")
+    }
+}
+
+/// Removes `path` if it still names the file that was read, as it was read.
+fn remove(path: &Path, input: &Input) -> Result<(), Problem> {
+    let removed = uninterrupted(|| {
+        let now = fs::metadata(path)?;
+        if !files::same_file(&now, &input.metadata) || files::changed(&input.metadata, &now) {
+            return Err(io::Error::other("it changed after it was read"));
+        }
+        fs::remove_file(path)
+    });
+    let kept = |error| format!("not removed: {}", ucz::cli::describe(&error));
+    removed.map_err(|error| Problem::new(Severity::Warning, &input.name, &kept(error)))
+}

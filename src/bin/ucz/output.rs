@@ -1,0 +1,156 @@
+//! Choosing and opening an output, and writing to it.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+
+use ucz::cli::{AtomicFile, describe, die_of_broken_pipe, escape_path, files};
+
+use crate::args::{Destination, Mode, Settings};
+use crate::input::Input;
+use crate::names::{Source, result_path};
+use crate::report::{Problem, Severity};
+
+const STDOUT: &str = "stdout";
+
+pub struct Output {
+    /// As messages show it.
+    pub name: String,
+    pub target: Target,
+}
+
+pub enum Target {
+    Nowhere,
+    /// Standard output, a device or a FIFO: what is written there cannot be taken back.
+    Stream(File),
+    File(AtomicFile),
+}
+
+impl Output {
+    pub fn open(source: &Source, input: &Input, settings: &Settings) -> Result<Self, Problem> {
+        let output = match (&settings.destination, source) {
+            (Destination::Nowhere, _) => return Ok(Self { name: String::new(), target: Target::Nowhere }),
+            (Destination::Named(path), _) => Self::named(path, input, settings)?,
+            (Destination::Beside { .. }, Source::Path(path)) => {
+                Self::file(&result_path(path, settings)?, input, settings)?
+            }
+            _ => Self::stdout()?,
+        };
+        if let Target::Stream(file) = &output.target {
+            if settings.mode == Mode::Compress && !settings.args.force && file.is_terminal() {
+                return Err(Problem::error("compressed data not written to a terminal; use -f, or see --help".into()));
+            }
+            if input.metadata.is_file() {
+                refuse_same_file(&output.name, file.metadata(), input)?;
+            }
+        }
+        Ok(output)
+    }
+
+    fn stream(name: String, file: io::Result<File>) -> Result<Self, Problem> {
+        Ok(Self { target: Target::Stream(file.map_err(|error| Problem::io(&name, &error))?), name })
+    }
+
+    /// What `-o` names. As with the shell's `>`, a link is followed, and a device is written to and not replaced.
+    fn named(path: &Path, input: &Input, settings: &Settings) -> Result<Self, Problem> {
+        let Ok(existing) = fs::metadata(path) else { return Self::file(path, input, settings) };
+        let (name, stdout) = (escape_path(path), files::unbuffered(io::stdout()));
+        if stdout.as_ref().is_ok_and(|out| out.metadata().is_ok_and(|out| files::same_file(&out, &existing))) {
+            return Self::stream(name, stdout);
+        }
+        if !existing.is_file() {
+            if files::is_storage_device(&existing) {
+                refuse_same_file(&name, Ok(existing), input)?;
+                refuse_to_overwrite(&name, settings)?;
+            }
+            return Self::stream(name, File::options().write(true).open(path));
+        }
+        let real = if path.is_symlink() { fs::canonicalize(path) } else { Ok(path.to_owned()) };
+        Self::file(&real.map_err(|error| Problem::io(&name, &error))?, input, settings)
+    }
+
+    fn file(path: &Path, input: &Input, settings: &Settings) -> Result<Self, Problem> {
+        let name = escape_path(path);
+        refuse_same_file(&name, fs::metadata(path), input)?;
+        match path.symlink_metadata() {
+            Ok(existing) if existing.is_dir() => return Err(Problem::new(Severity::Error, &name, "is a directory")),
+            Ok(_) => refuse_to_overwrite(&name, settings)?,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            Err(error) => return Err(Problem::io(&name, &error)),
+        }
+        Ok(Self { target: Target::File(AtomicFile::create(path).map_err(|error| Problem::io(&name, &error))?), name })
+    }
+
+    pub fn stdout() -> Result<Self, Problem> {
+        Self::stream(STDOUT.into(), files::unbuffered(io::stdout()))
+    }
+
+    pub fn sink(&self) -> Sink<'_> {
+        let file = match &self.target {
+            Target::Nowhere => None,
+            Target::Stream(file) => Some(file),
+            Target::File(file) => Some(file.file()),
+        };
+        Sink { name: &self.name, file }
+    }
+}
+
+fn refuse_same_file(name: &str, output: io::Result<fs::Metadata>, input: &Input) -> Result<(), Problem> {
+    if output.is_ok_and(|output| files::same_file(&output, &input.metadata)) {
+        return Err(Problem::new(Severity::Error, &input.name, &format!("is the same file as the output, {name}")));
+    }
+    Ok(())
+}
+
+fn refuse_to_overwrite(name: &str, settings: &Settings) -> Result<(), Problem> {
+    if settings.args.force {
+        return Ok(());
+    }
+    Err(Problem::new(Severity::Warning, name, "already exists; not overwritten (use -f)"))
+}
+
+/// A writer whose errors name the output, since they reach the user by way of code that works on an input.
+pub struct Sink<'a> {
+    pub name: &'a str,
+    pub file: Option<&'a File>,
+}
+
+impl Write for Sink<'_> {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        let Some(mut file) = self.file else { return Ok(buf.len()) };
+        loop {
+            let error = match file.write(buf) {
+                Ok(count) => return Ok(count),
+                Err(error) => error,
+            };
+            match error.kind() {
+                io::ErrorKind::BrokenPipe => die_of_broken_pipe(),
+                io::ErrorKind::WouldBlock => files::wait_writable(file)?,
+                kind => return Err(io::Error::new(kind, WriteFailure(format!("{}: {}", self.name, describe(&error))))),
+            }
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[derive(Debug)]
+pub struct WriteFailure(String);
+
+impl fmt::Display for WriteFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for WriteFailure {}
+
+/// Runs `write` on standard output.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Problem> {
+    let output = Output::stdout()?;
+    let mut out = BufWriter::new(output.sink());
+    write(&mut out).and_then(|()| out.flush()).map_err(|error| Problem::io(STDOUT, &error))
+}

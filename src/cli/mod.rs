@@ -1,0 +1,20 @@
+//! What `ucz` and `ucztar` share. It is public only so that they can reach it, and is not part of the library's API.
+
+mod args;
+mod atomic;
+mod generate;
+mod interrupt;
+mod progress;
+mod share;
+mod text;
+
+pub use args::CodingArgs;
+pub use atomic::{AtomicFile, seekable};
+pub use generate::Generate;
+pub use interrupt::{SignalGuard, die_of_broken_pipe, handle_signals, on_signal, uninterrupted};
+pub use progress::{Counted, Progress};
+pub use share::{parallel_inputs, share_of};
+pub use text::{describe, human_size, parse_size, usage_line};
+
+pub use crate::escape::{escape_name, escape_path};
+pub use crate::sys::files;

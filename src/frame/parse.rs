@@ -1,0 +1,193 @@
+//! One header, from bytes. Its checksum is verified before any field is believed.
+
+use std::ops::RangeInclusive;
+
+use super::*;
+use crate::codec::MAX_BLOCK_SIZE;
+use crate::{Error, varint};
+
+/// A header and what the bytes around it need to know.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parsed {
+    pub(crate) header: Header,
+    /// Its own length, without the payload.
+    pub(crate) len: usize,
+    /// Its checksum, which the end record's digest covers.
+    pub(crate) crc: u32,
+}
+
+impl Parsed {
+    /// The length with the payload.
+    pub(crate) fn total_len(&self) -> u64 {
+        (self.len + self.header.payload_size()) as u64
+    }
+}
+
+/// Why some bytes do not start with a header.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// They may be the start of one.
+    Incomplete,
+    NoMarker,
+    Corrupt(&'static str),
+    Unsupported(String),
+}
+
+impl Fault {
+    /// The error for a header that was due at `position`, in an input of which `end` bytes were read.
+    pub(crate) fn at(self, position: u64, end: u64) -> Error {
+        match self {
+            Self::Incomplete => Error::Truncated { position: end },
+            Self::NoMarker => Error::Corrupt { position, reason: "a record's marker is missing" },
+            Self::Corrupt(reason) => Error::Corrupt { position, reason },
+            Self::Unsupported(feature) => Error::Unsupported { position, feature },
+        }
+    }
+}
+
+const BAD_CHECKSUM: Fault = Fault::Corrupt("a header fails its checksum");
+const BAD_FIELD: Fault = Fault::Corrupt("a header has a malformed field");
+
+/// Parses the header at the front of `bytes`.
+pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed, Fault> {
+    if bytes.starts_with(RECORD_MARKER) {
+        record(bytes)
+    } else if bytes.starts_with(LONG_MAGIC) {
+        envelope(bytes, LONG_MAGIC.len(), long_fields)
+    } else if bytes.starts_with(SHORT_MAGIC) {
+        short(bytes)
+    } else if LONG_MAGIC.starts_with(bytes) {
+        Err(Fault::Incomplete)
+    } else {
+        Err(Fault::NoMarker)
+    }
+}
+
+/// Marker, length byte, fields, CRC-32: the shape that every version keeps.
+fn envelope(bytes: &[u8], marker_len: usize, read: fn(&mut Fields) -> Result<Header, Fault>) -> Result<Parsed, Fault> {
+    let fields_len = usize::from(*bytes.get(marker_len).ok_or(Fault::Incomplete)?);
+    let (covered, rest) = bytes.split_at_checked(marker_len + 1 + fields_len).ok_or(Fault::Incomplete)?;
+    let crc = u32::from_le_bytes(*rest.first_chunk().ok_or(Fault::Incomplete)?);
+    if crc != crc32fast::hash(covered) {
+        return Err(BAD_CHECKSUM);
+    }
+    let mut fields = Fields(&covered[marker_len + 1..]);
+    let header = read(&mut fields)?;
+    if fields.0.is_empty() { Ok(Parsed { header, len: covered.len() + 4, crc }) } else { Err(BAD_FIELD) }
+}
+
+fn long_fields(fields: &mut Fields) -> Result<Header, Fault> {
+    let version = fields.byte()?;
+    if version != VERSION {
+        return Err(Fault::Unsupported(format!("format version {version}")));
+    }
+    let method = method(fields.byte()?, fields.byte()?)?;
+    let block_size = fields.size(1..=MAX_BLOCK_SIZE, "the block size is not from 1 byte to 1 GiB")?;
+    match fields.integer()? {
+        0 => Ok(Header::Long { method, block_size }),
+        id => Err(Fault::Unsupported(format!("dictionary {id}"))),
+    }
+}
+
+fn record(bytes: &[u8]) -> Result<Parsed, Fault> {
+    let mut parsed = envelope(bytes, RECORD_MARKER.len(), record_fields)?;
+    if parsed.header.closes_frame() {
+        let tail = *bytes.get(parsed.len).ok_or(Fault::Incomplete)?;
+        parsed.len += 1;
+        if usize::from(tail) != parsed.len {
+            return Err(Fault::Corrupt("the end record misstates its length"));
+        }
+    }
+    Ok(parsed)
+}
+
+fn record_fields(fields: &mut Fields) -> Result<Header, Fault> {
+    let kind = fields.byte()?;
+    if kind > END {
+        return Err(Fault::Unsupported(format!("record type {kind}")));
+    }
+    let (position, offset) = (fields.offset()?, fields.offset()?);
+    let body = match kind {
+        BLOCK => Body::Block(fields.block()?),
+        SKIPPABLE => Body::Skippable { tag: fields.integer()?, payload: fields.payload(MAX_SKIPPABLE_SIZE)? },
+        INDEX => Body::Index(fields.payload(MAX_INDEX_SIZE)?),
+        _ => Body::End { index_len: fields.offset()?, digest: fields.crc()? },
+    };
+    Ok(Header::Record { position, offset, body })
+}
+
+fn short(bytes: &[u8]) -> Result<Parsed, Fault> {
+    // The method byte, then two integers of at most four bytes each.
+    let mut check_at = SHORT_MAGIC.len() + 1;
+    for _ in 0..2 {
+        let digits = bytes.get(check_at..).unwrap_or_default();
+        let last = digits.iter().take(4).position(|&digit| digit < 0x80);
+        check_at += 1 + last.ok_or(if digits.len() < 4 { Fault::Incomplete } else { BAD_FIELD })?;
+    }
+    if *bytes.get(check_at).ok_or(Fault::Incomplete)? != crc32fast::hash(&bytes[..check_at]) as u8 {
+        return Err(BAD_CHECKSUM);
+    }
+    let crc = u32::from_le_bytes(*bytes[check_at + 1..].first_chunk().ok_or(Fault::Incomplete)?);
+
+    let mut fields = Fields(&bytes[SHORT_MAGIC.len()..check_at]);
+    let ids = fields.byte()?;
+    let method = method(ids >> 5, ids & 31)?;
+    let size_and_encoding = fields.size(0..=2 * MAX_SHORT_SIZE + 1, "a short frame is over 1 MiB")?;
+    let (decoded_size, encoding) = (size_and_encoding / 2, encoding(size_and_encoding as u8 & 1)?);
+    let stored_size = fields.stored_size(decoded_size)?;
+    let coding = match encoding {
+        _ if stored_size < decoded_size => Coding { method, encoding },
+        TextEncoding::Bytes => stored(),
+        _ => return Err(BAD_FIELD),
+    };
+    let block = Block { coding, stored_size, decoded_size, crc };
+    Ok(Parsed { header: Header::Short { method, block }, len: check_at + 5, crc })
+}
+
+fn method(algorithm: u8, preset: u8) -> Result<Method, Fault> {
+    Method::from_ids(algorithm, preset)
+        .ok_or_else(|| Fault::Unsupported(format!("method (algorithm {algorithm}, preset {preset})")))
+}
+
+fn encoding(id: u8) -> Result<TextEncoding, Fault> {
+    TextEncoding::from_id(id).ok_or_else(|| Fault::Unsupported(format!("text encoding {id}")))
+}
+
+/// The fields of a header that are still to be read.
+struct Fields<'a>(&'a [u8]);
+
+impl Fields<'_> {
+    fn byte(&mut self) -> Result<u8, Fault> {
+        self.0.split_off_first().copied().ok_or(BAD_FIELD)
+    }
+
+    fn crc(&mut self) -> Result<u32, Fault> {
+        Ok(u32::from_le_bytes([self.byte()?, self.byte()?, self.byte()?, self.byte()?]))
+    }
+
+    fn integer(&mut self) -> Result<u64, Fault> {
+        varint::read(&mut self.0).ok_or(BAD_FIELD)
+    }
+
+    fn offset(&mut self) -> Result<u64, Fault> {
+        Some(self.integer()?).filter(|&offset| offset < MAX_OFFSET).ok_or(BAD_FIELD)
+    }
+
+    fn size(&mut self, range: RangeInclusive<usize>, otherwise: &'static str) -> Result<usize, Fault> {
+        usize::try_from(self.integer()?).ok().filter(|size| range.contains(size)).ok_or(Fault::Corrupt(otherwise))
+    }
+
+    fn stored_size(&mut self, decoded_size: usize) -> Result<usize, Fault> {
+        self.size(0..=decoded_size, "a block's payload is longer than its content")
+    }
+
+    fn payload(&mut self, limit: usize) -> Result<Payload, Fault> {
+        Ok(Payload { size: self.size(0..=limit, "a record is longer than the format allows")?, crc: self.crc()? })
+    }
+
+    fn block(&mut self) -> Result<Block, Fault> {
+        let coding = Coding { method: method(self.byte()?, self.byte()?)?, encoding: encoding(self.byte()?)? };
+        let decoded_size = self.size(1..=MAX_BLOCK_SIZE, "a block's size is not from 1 byte to 1 GiB")?;
+        Ok(Block { coding, decoded_size, stored_size: self.stored_size(decoded_size)?, crc: self.crc()? })
+    }
+}

@@ -1,0 +1,61 @@
+//! From one buffer to another, in one call.
+
+use std::io::BufRead;
+
+use super::{Decoder, Encoder};
+use crate::codec::{CodecError, MAX_BLOCK_SIZE, Method};
+use crate::{Error, Options, Result};
+
+/// Compresses `input` into one frame.
+pub fn compress(input: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let mut encoder = Encoder::new(Vec::new(), options)?;
+    encoder.read_from(input)?;
+    encoder.finish()
+}
+
+/// Decompresses a whole stream. Set [`Options::max_output`] where `input` is not trusted.
+pub fn decompress(input: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let (mut decoder, mut content) = (Decoder::new(input, options), Vec::new());
+    while let block @ [_, ..] = decoder.fill_buf()? {
+        let len = block.len();
+        content.try_reserve(len).map_err(|_| Error::OutOfMemory)?;
+        content.extend_from_slice(block);
+        decoder.consume(len);
+    }
+    Ok(content)
+}
+
+/// The bare codec stream for at most 1 GiB of `input`: no frame, no checksum and no fallback.
+///
+/// It uses [`Options::method`], or else the level's main method.
+pub fn compress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let method = raw_method(options)?;
+    if input.len() > MAX_BLOCK_SIZE {
+        return Err(Error::Unrepresentable { reason: "it is over 1 GiB" });
+    }
+    method.encode(input).map_err(|error| Error::from_codec(error, 0))
+}
+
+/// Decodes what [`compress_raw`] made with the same method. Damage may go unnoticed, as there is no checksum.
+pub fn decompress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let method = raw_method(options)?;
+    let most = options.max_output.unwrap_or(u64::MAX).min(MAX_BLOCK_SIZE as u64) as usize;
+    // The stream does not state its size, so the memory limit becomes a bound on the output.
+    let memory = |len: usize| method.decode_memory(len) + len as u64;
+    let mut limit = most;
+    while limit > 0 && options.check_memory(memory(limit)).is_err() {
+        limit /= 2;
+    }
+    options.check_memory(memory(limit))?;
+    let mut content = Vec::new();
+    let Err(error) = method.decode(input, limit, &mut content) else { return Ok(content) };
+    if error == CodecError::TooLong {
+        options.check_output(limit as u64 + 1)?;
+        options.check_memory(memory(most.min(2 * limit + 1)))?;
+    }
+    Err(Error::from_codec(error, 0))
+}
+
+fn raw_method(options: &Options) -> Result<Method> {
+    Ok(options.plan()?.0.main_method())
+}

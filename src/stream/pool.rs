@@ -1,0 +1,107 @@
+//! Runs jobs on worker threads and gives their results in order.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::thread;
+
+type Job = Box<dyn FnOnce() + Send>;
+
+/// Threads start only once two jobs wait, or on [`Pool::start`]. Until then, and if the system refuses threads,
+/// [`Pool::pop`] runs the job itself.
+pub(super) struct Pool<T> {
+    threads: usize,
+    started: usize,
+    /// Dropping it ends the workers.
+    submit: Sender<Job>,
+    jobs: Arc<Mutex<Receiver<Job>>>,
+    pending: VecDeque<Pending<T>>,
+    weight: u64,
+}
+
+struct Pending<T> {
+    /// The mutex is never contended: it makes the adapters `Sync`.
+    result: Mutex<Receiver<T>>,
+    weight: u64,
+    /// Dropping it tells a worker not to begin the job.
+    _wanted: Arc<()>,
+}
+
+impl<T: Send + 'static> Pool<T> {
+    pub(super) fn new(threads: usize) -> Self {
+        let (submit, jobs) = mpsc::channel();
+        Self { threads, started: 0, submit, jobs: Arc::new(Mutex::new(jobs)), pending: VecDeque::new(), weight: 0 }
+    }
+
+    pub(super) fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// How many results are still to be taken.
+    pub(super) fn len(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// The sum of their weights.
+    pub(super) fn weight(&self) -> u64 {
+        self.weight
+    }
+
+    pub(super) fn push(&mut self, weight: u64, job: impl FnOnce() -> T + Send + 'static) {
+        let (answer, result) = mpsc::sync_channel(1);
+        let wanted = Arc::new(());
+        let still_wanted: Weak<()> = Arc::downgrade(&wanted);
+        let job = move || {
+            if still_wanted.strong_count() > 0 {
+                let _ = answer.send(job());
+            }
+        };
+        self.submit.send(Box::new(job)).expect("the pool holds the receiver");
+        self.pending.push_back(Pending { result: Mutex::new(result), weight, _wanted: wanted });
+        self.weight += weight;
+        if self.pending.len() > 1 {
+            self.start();
+        }
+    }
+
+    /// Starts a worker for each waiting job, as far as the thread count allows.
+    pub(super) fn start(&mut self) {
+        while self.threads > 1 && self.started < self.threads.min(self.pending.len()) {
+            let jobs = Arc::clone(&self.jobs);
+            let work = move || {
+                while let Some(job) = next_job(&jobs) {
+                    job();
+                }
+            };
+            match thread::Builder::new().name("ucz worker".into()).spawn(work) {
+                Ok(_) => self.started += 1,
+                Err(_) => self.threads = self.started.max(1),
+            }
+        }
+    }
+
+    /// Waits for the oldest result.
+    pub(super) fn pop(&mut self) -> Option<T> {
+        let Pending { result, weight, _wanted } = self.pending.pop_front()?;
+        self.weight -= weight;
+        let result = result.into_inner().unwrap_or_else(PoisonError::into_inner);
+        while self.started == 0 {
+            // Jobs that `clear` gave up come first, and do nothing.
+            next_job(&self.jobs)?();
+            if let Ok(result) = result.try_recv() {
+                return Some(result);
+            }
+        }
+        Some(result.recv().expect("a worker panicked"))
+    }
+
+    /// Gives up every result that is still to be taken.
+    pub(super) fn clear(&mut self) {
+        self.pending.clear();
+        self.weight = 0;
+    }
+}
+
+fn next_job(jobs: &Mutex<Receiver<Job>>) -> Option<Job> {
+    jobs.lock().unwrap_or_else(PoisonError::into_inner).recv().ok()
+}

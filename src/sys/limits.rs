@@ -1,0 +1,74 @@
+//! How much memory there is, and how it is paged.
+
+use std::fs;
+use std::path::Path;
+
+use memmap2::MmapMut;
+use nix::sys::resource::{Resource, getrlimit};
+
+/// The least of the machine's memory, the cgroup's limit and the process's own limits, as far as they can be read.
+pub(crate) fn memory() -> u64 {
+    let machine = fs::read_to_string("/proc/meminfo").ok().and_then(|text| total_memory(&text));
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let process = [Resource::RLIMIT_AS, Resource::RLIMIT_DATA].map(|limit| getrlimit(limit).ok().map(|(soft, _)| soft));
+    let limits = [machine, cgroup_memory(&groups, Path::new("/sys/fs/cgroup"))].into_iter().chain(process);
+    limits.flatten().min().unwrap_or(u64::MAX)
+}
+
+fn total_memory(meminfo: &str) -> Option<u64> {
+    let line = meminfo.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
+    line.trim().strip_suffix(" kB")?.parse::<u64>().ok()?.checked_mul(1024)
+}
+
+/// The least limit on any of `groups`, which are as `/proc/self/cgroup` lists them, or on a group above one.
+fn cgroup_memory(groups: &str, mount: &Path) -> Option<u64> {
+    let limit_of = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
+        let (mount, file) = match controllers {
+            "" => (mount.to_owned(), "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => (mount.join("memory"), "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        let read = |group| fs::read_to_string(mount.join(group).join(file)).ok()?.trim().parse::<u64>().ok();
+        Path::new(group).ancestors().filter_map(read).min()
+    };
+    groups.lines().filter_map(limit_of).min()
+}
+
+/// Asks for huge pages beyond the start of `map`: a long input then takes few faults, and a short one clears no
+/// more memory than it uses.
+pub(crate) fn prefer_huge_pages(map: &MmapMut) {
+    const START: usize = 512 << 10;
+    if map.len() > START {
+        #[cfg(target_os = "linux")]
+        let _ = map.advise_range(memmap2::Advice::HugePage, START, map.len() - START);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_cgroup_above_the_process_counts() {
+        let mount = tempfile::tempdir().unwrap();
+        for (group, file, limit) in [
+            ("a/b", "memory.max", "max\n"),
+            ("a", "memory.max", "5000\n"),
+            ("", "memory.max", "9000\n"),
+            ("memory/old", "memory.limit_in_bytes", "700\n"),
+        ] {
+            fs::create_dir_all(mount.path().join(group)).unwrap();
+            fs::write(mount.path().join(group).join(file), limit).unwrap();
+        }
+        assert_eq!(cgroup_memory("0::/a/b\n", mount.path()), Some(5000));
+        assert_eq!(cgroup_memory("0::/\n", mount.path()), Some(9000));
+        assert_eq!(cgroup_memory("5:cpu:/a\n4:memory:/old\n", mount.path()), Some(700));
+        assert_eq!(cgroup_memory("5:cpu:/a\n", mount.path()), None);
+    }
+
+    #[test]
+    fn the_machines_memory_is_read_in_bytes() {
+        assert_eq!(total_memory("MemTotal:        2048 kB\nMemFree: 1 kB\n"), Some(2 << 20));
+    }
+}
