@@ -1,0 +1,154 @@
+//! Writing files as members.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, Read, Write};
+
+use super::order::Item;
+use super::walk::{self, Found, Tree};
+use super::{CreateOptions, Owner};
+use crate::archive::index::IndexWriter;
+use crate::archive::observer::cannot;
+use crate::archive::tar::{self, HeaderWriter};
+use crate::archive::{Kind, Member, Observer, Severity, Time};
+use crate::sys::dir::{FileId, FileType, Status};
+use crate::sys::users::Accounts;
+
+const BUFFER: usize = 256 << 10;
+
+pub(super) struct MemberWriter<'a> {
+    output: &'a mut dyn Write,
+    index: &'a mut IndexWriter,
+    options: &'a CreateOptions,
+    observer: &'a mut dyn Observer,
+    headers: HeaderWriter,
+    users: Accounts,
+    groups: Accounts,
+    /// The first name written for each file that has several.
+    first_names: HashMap<FileId, Vec<u8>>,
+    buffer: Vec<u8>,
+    done: u64,
+    total: u64,
+}
+
+impl<'a> MemberWriter<'a> {
+    pub(super) fn new(
+        output: &'a mut dyn Write,
+        index: &'a mut IndexWriter,
+        options: &'a CreateOptions,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
+        Self {
+            output,
+            index,
+            options,
+            observer,
+            headers: HeaderWriter::new(),
+            users: Accounts::users(),
+            groups: Accounts::groups(),
+            first_names: HashMap::new(),
+            buffer: vec![0; BUFFER],
+            done: 0,
+            total: 0,
+        }
+    }
+
+    pub(super) fn write_all(mut self, items: Vec<Item>, tree: &mut Tree) -> io::Result<()> {
+        let files = items.iter().map(|item| item.found.status).filter(|status| status.file_type == FileType::File);
+        self.total = files.fold(0, |total, status| total.saturating_add(status.size));
+        items.into_iter().try_for_each(|item| self.write(item, tree))
+    }
+
+    fn write(&mut self, Item { mut found, content, .. }: Item, tree: &mut Tree) -> io::Result<()> {
+        let first_name = self.first_names.get(&found.status.id).filter(|&first| *first != found.name).cloned();
+        let mut file = None;
+        if found.status.file_type == FileType::File && first_name.is_none() && content.is_none() {
+            match tree.open(&found).and_then(|file| Ok((Status::of(&file)?, file))) {
+                Ok((now, opened)) if now.file_type == FileType::File => (found.status, file) = (now, Some(opened)),
+                Ok(_) => return self.observer.report(Severity::Differs, &found.name, "no longer a file; left out"),
+                Err(error) => return walk::report_unreadable(self.observer, &found.name, "open", &error),
+            }
+        }
+
+        let status = found.status;
+        let mut member = self.describe(found);
+        if let Some(link) = first_name {
+            member = Member { kind: Kind::HardLink, link, size: 0, device: (0, 0), ..member };
+        } else if status.has_other_names {
+            self.first_names.insert(status.id, member.name.clone());
+        }
+        self.observer.member(&member)?;
+        let headers = self.headers.headers(&member)?;
+        let padding = tar::padding(member.size);
+        self.index.push(&member, (headers.len() + padding.len()) as u64 + member.size);
+        self.output.write_all(headers)?;
+        match (file, content) {
+            (Some(file), _) => self.copy(file, &member.name, status)?,
+            (None, Some(content)) if member.kind == Kind::File => {
+                self.output.write_all(&content)?;
+                self.advance(content.len())?;
+            }
+            _ => {}
+        }
+        self.output.write_all(padding)
+    }
+
+    /// Writes exactly as many bytes as the header promised, whatever has become of the file.
+    fn copy(&mut self, mut file: File, name: &[u8], status: Status) -> io::Result<()> {
+        let mut left = status.size;
+        let (severity, cause) = loop {
+            let wanted = left.min(BUFFER as u64) as usize;
+            if wanted == 0 {
+                if Status::of(&file).is_ok_and(|now| now == status) {
+                    return Ok(());
+                }
+                return self.observer.report(Severity::Differs, name, "file changed as we read it");
+            }
+            match file.read(&mut self.buffer[..wanted]) {
+                Ok(0) => break (Severity::Differs, "file shrank as we read it".to_owned()),
+                Ok(len) => {
+                    self.output.write_all(&self.buffer[..len])?;
+                    left -= len as u64;
+                    self.advance(len)?;
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => break (Severity::Error, cannot("read", &error)),
+            }
+        };
+        self.observer.report(severity, name, format!("{cause}; its last {left} bytes are stored as zeros"))?;
+        io::copy(&mut io::repeat(0).take(left), self.output).map(drop)
+    }
+
+    fn advance(&mut self, len: usize) -> io::Result<()> {
+        self.done += len as u64;
+        self.observer.progress(self.done, self.total)
+    }
+
+    fn describe(&mut self, Found { mut name, status, link, .. }: Found) -> Member {
+        let kind = Kind::from_file_type(status.file_type).unwrap_or_default();
+        if kind == Kind::Directory {
+            name.push(b'/');
+        }
+        let options = self.options;
+        let (uid, user) = account(&mut self.users, status.uid, &options.owner, options.numeric_owner);
+        let (gid, group) = account(&mut self.groups, status.gid, &options.group, options.numeric_owner);
+        let mtime = match options.mtime {
+            Some(latest) if options.clamp_mtime => latest.min(Time(status.modified)),
+            Some(fixed) => fixed,
+            None => Time(status.modified),
+        };
+        let size = if kind == Kind::File { status.size } else { 0 };
+        let device = if kind.is_device() { status.device } else { (0, 0) };
+        Member { name, kind, size, mode: status.mode, uid, gid, user, group, mtime, link, device }
+    }
+}
+
+/// The id and name to store for a file that `own_id` owns.
+fn account(accounts: &mut Accounts, own_id: u32, forced: &Owner, numeric: bool) -> (u32, Vec<u8>) {
+    let (id, name) = match forced {
+        Owner { name: None, id: None } => (own_id, accounts.name(own_id)),
+        Owner { name, id: Some(id) } => (*id, name.clone()),
+        Owner { name: Some(name), id: None } => (accounts.id(name.as_bytes()).unwrap_or(own_id), Some(name.clone())),
+    };
+    (id, name.filter(|_| !numeric).unwrap_or_default().into_bytes())
+}

@@ -1,0 +1,103 @@
+//! What the user sees of an operation, and the exit status that it adds up to.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use ucz::archive::{Member, Observer, Problem, Severity};
+use ucz::cli::{self, Progress};
+
+use crate::args::Args;
+use crate::listing::Listing;
+
+pub struct Console {
+    archive_name: String,
+    listing: Option<Listing>,
+    /// Where the listing goes: standard error if standard output carries data.
+    output: BufWriter<Box<dyn Write>>,
+    /// Whether someone is watching the listing as it grows.
+    live: bool,
+    comparing: bool,
+    wants_bar: bool,
+    bar: Option<Progress>,
+    done: u64,
+    pub worst: Severity,
+}
+
+impl Console {
+    pub fn new(args: &Args, archive_name: String, stdout_has_data: bool) -> Self {
+        let listing = match args.verbose.saturating_add(args.list.into()) {
+            _ if args.json => Some(Listing::Json),
+            0 => None,
+            1 => Some(Listing::Names),
+            _ => Some(Listing::details(args.numeric_owner)),
+        };
+        let on_terminal = io::stdout().is_terminal();
+        Self {
+            archive_name,
+            output: BufWriter::new(if stdout_has_data { Box::new(io::stderr()) } else { Box::new(io::stdout()) }),
+            live: stdout_has_data || on_terminal,
+            comparing: args.compare,
+            // A bar would run into whatever else is on the screen.
+            wants_bar: !args.no_progress && !(on_terminal && stdout_has_data) && !(listing.is_some() && (on_terminal || stdout_has_data)),
+            listing,
+            bar: None,
+            done: 0,
+            worst: Severity::Note,
+        }
+    }
+
+    pub fn start_bar(&mut self, total: Option<u64>) -> Progress {
+        self.bar.get_or_insert_with(|| Progress::new(total, self.wants_bar)).clone()
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        if let Some(bar) = self.bar.take() {
+            bar.finish();
+        }
+        self.output.flush()
+    }
+
+    fn print(&mut self, line: &str) -> io::Result<()> {
+        let written = writeln!(self.output, "{line}").and_then(|()| if self.live { self.output.flush() } else { Ok(()) });
+        written.map_err(|error| io::Error::new(error.kind(), format!("cannot write the listing: {}", cli::describe(&error))))
+    }
+}
+
+/// Prints one line on standard error. If that fails there is nowhere left to say so.
+pub fn complain(message: &str) {
+    let _ = writeln!(io::stderr(), "ucztar: {message}");
+}
+
+impl Observer for Console {
+    fn member(&mut self, member: &Member) -> io::Result<()> {
+        match self.listing.as_mut().map(|listing| listing.line(member)) {
+            Some(line) => self.print(&line),
+            None => Ok(()),
+        }
+    }
+
+    fn progress(&mut self, done: u64, total: u64) -> io::Result<()> {
+        self.start_bar(Some(total)).advance(done - self.done);
+        self.done = done;
+        Ok(())
+    }
+
+    fn problem(&mut self, problem: Problem) -> io::Result<()> {
+        self.worst = self.worst.max(problem.severity);
+        let mut result = Ok(());
+        let bar = self.bar.clone();
+        let mut show = || {
+            if self.comparing && problem.severity == Severity::Differs {
+                result = self.print(&problem.to_string());
+            } else if problem.name.is_empty() {
+                complain(&format!("{}: {problem}", self.archive_name));
+            } else {
+                complain(&problem.to_string());
+            }
+        };
+        match bar {
+            Some(bar) => bar.suspend(show),
+            None => show(),
+        }
+        result
+    }
+}
