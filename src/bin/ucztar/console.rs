@@ -20,6 +20,7 @@ pub struct Console {
     bar: Option<Progress>,
     done: u64,
     pub worst: Severity,
+    pub saw_member: bool,
 }
 
 impl Console {
@@ -42,6 +43,7 @@ impl Console {
             bar: None,
             done: 0,
             worst: Severity::Note,
+            saw_member: false,
         }
     }
 
@@ -69,6 +71,7 @@ pub fn complain(message: &str) {
 
 impl Observer for Console {
     fn member(&mut self, member: &Member) -> io::Result<()> {
+        self.saw_member = true;
         match self.listing.as_mut().map(|listing| listing.line(member)) {
             Some(line) => self.print(&line),
             None => Ok(()),

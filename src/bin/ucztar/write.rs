@@ -46,14 +46,14 @@ pub fn run(args: &Args, operands: Operands, console: &mut Console) -> Result<(),
     let new = AtomicFile::create(&path)?;
     write(old.as_ref(), new.file())?;
     match &old {
+        Some(_) if console.worst == archive::Severity::Error && !console.saw_member => {
+            return Err(format!("{}: nothing to store; left as it was", cli::escape_path(&args.file)).into());
+        }
         Some(old) => {
             new.copy_attributes(&old.metadata()?)?;
             new.file().set_modified(std::time::SystemTime::now())?;
         }
         None => new.use_default_mode()?,
-    }
-    if args.append && console.worst == archive::Severity::Error {
-        return Err(format!("{}: nothing was appended", cli::escape_path(&args.file)).into());
     }
     // Syncing matters only if a crash could otherwise cost the old archive too.
     Ok(new.commit(true, old.is_some())?)
