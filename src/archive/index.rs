@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::name::{MAX_ACCOUNT_NAME, MAX_NAME};
 use super::tar::{BLOCK, END_MARKER};
 use super::{Kind, Member, Time};
+use crate::frame::{Body, Header, IndexedFrame, Source};
 use crate::{Algorithm, Error, Method, Options, Result, SeekableDecoder, varint};
 
 /// The tag of the skippable record that holds the index.
@@ -102,23 +103,37 @@ impl Index {
         let last_record = decoder.frames().last().and_then(|frame| frame.skippables.last().copied());
         let Some(position) = last_record else { return Ok(None) };
         let Some(payload) = decoder.read_skippable(position, RECORD_TAG)? else { return Ok(None) };
-        Self::parse(&payload, decoder.decoded_size()).map(Some)
+        let tar_len = decoder.decoded_size();
+        // No row is longer than its member's headers, so a small archive cannot claim a large index.
+        match Self::parse(&payload, tar_len)? {
+            Some(index) if tar_len.checked_sub(index.end) == Some(END_MARKER.len() as u64) => Ok(Some(index)),
+            _ => Err(Error::InvalidArchive { position: tar_len, reason: "the index does not fit the tar" }),
+        }
     }
 
-    fn parse(payload: &[u8], tar_len: u64) -> Result<Self> {
-        // No row is longer than its member's headers, so a small archive cannot claim a large index.
-        let limit = tar_len.min(MAX_SIZE as u64);
-        let options = Options::new().threads(1).max_output(limit).memory_limit(MAX_SIZE as u64);
-        let index = Self { bytes: crate::decompress(payload, &options)?, end: tar_len.saturating_sub(END_MARKER.len() as u64) };
-        let fits = Rows::new(&index.bytes).is_some_and(|mut rows| {
-            while rows.columns.iter().any(|column| !column.is_empty()) {
-                if rows.next().is_none_or(|(_, span)| span.end > index.end) {
-                    return false;
-                }
+    /// The index in the last frame of a stream whose earlier frames are too damaged to be found.
+    pub(super) fn salvage(input: impl Read + Seek) -> Option<Self> {
+        let (mut source, len) = Source::rewound(input).ok()?;
+        let record = IndexedFrame::ending_at(&mut source, len)?.extents.pop()?;
+        match source.header_at(record.position).ok()?.header {
+            Header::Record { body: Body::Skippable { tag: RECORD_TAG, payload }, .. } if payload.size <= MAX_SIZE => {
+                Self::parse(&source.checked_payload(payload).ok()??, u64::MAX).ok()?
             }
-            rows.position == index.end
+            _ => None,
+        }
+    }
+
+    /// `None` if the rows are malformed.
+    fn parse(payload: &[u8], limit: u64) -> Result<Option<Self>> {
+        let options = Options::new().threads(1).max_output(limit.min(MAX_SIZE as u64)).memory_limit(MAX_SIZE as u64);
+        let bytes = crate::decompress(payload, &options)?;
+        let end = Rows::new(&bytes).and_then(|mut rows| {
+            while rows.columns.iter().any(|column| !column.is_empty()) {
+                rows.next()?;
+            }
+            Some(rows.position)
         });
-        if fits { Ok(index) } else { Err(Error::InvalidArchive { position: index.end, reason: "its rows do not fit the tar" }) }
+        Ok(end.map(|end| Self { bytes, end }))
     }
 
     /// Rows are decoded as they are asked for, so that memory does not grow with their number.

@@ -74,3 +74,19 @@ pub fn index_of(files: &[(&str, u64)]) -> Vec<u8> {
     let columns = [names, attributes, sizes, vec![2; files.len()], vec![0; files.len()], vec![0; files.len()]];
     columns.iter().flat_map(|column| [varint(column.len() as u64), column.clone()].concat()).collect()
 }
+
+/// A frame that holds nothing but an index record, built from `format-spec/container.md`.
+fn skippable_frame(payload: &[u8]) -> Vec<u8> {
+    let header = |marker: &[u8], fields: &[&[u8]]| {
+        let bytes = [marker, &[fields.concat().len() as u8], &fields.concat()].concat();
+        let crc = crc32fast::hash(&bytes).to_le_bytes();
+        ([&bytes[..], &crc].concat(), crc)
+    };
+    let (opening, opening_crc) = header(b"\xF5UCZ", &[&[1, 0, 0], &varint(1024), &[0]]);
+    let (size, crc) = (varint(payload.len() as u64), crc32fast::hash(payload).to_le_bytes());
+    let (record, record_crc) = header(b"\xF5R", &[&[1, opening.len() as u8, 0, 1], &size, &crc]);
+    let position = varint((opening.len() + record.len() + payload.len()) as u64);
+    let digest = crc32fast::hash(&[opening_crc, record_crc].concat()).to_le_bytes();
+    let (end, _) = header(b"\xF5R", &[&[3], &position, &[0, 0], &digest]);
+    [&opening, &record, payload, &end, &[end.len() as u8 + 1]].concat()
+}

@@ -168,7 +168,10 @@ impl<'a> Archive<'a> {
                 scan.read_all(Decoder::new(input, &options.compression), index.as_ref())?;
             }
             Source::Damaged(mut input) => {
-                let index = open_index(&mut input, &mut scan)?.map(|(_, index)| index);
+                let index = match SeekableDecoder::new(&mut input, &options.compression).map(|mut decoder| Index::load(&mut decoder)) {
+                    Ok(loaded) => loaded.unwrap_or(None),
+                    Err(_) => Index::salvage(&mut input),
+                };
                 recover::read(input, index.as_ref(), &mut scan)?;
             }
         }
