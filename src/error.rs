@@ -64,6 +64,13 @@ pub enum Error {
         /// What it cannot hold.
         reason: &'static str,
     },
+    /// The stream is intact, but its content is not a whole, well-formed tar within the limits.
+    InvalidArchive {
+        /// About where the fault is, counted in the tar.
+        position: u64,
+        /// What is wrong.
+        reason: &'static str,
+    },
     /// An option is out of range.
     InvalidOption {
         /// Which, and what its range is.
@@ -111,9 +118,18 @@ impl fmt::Display for Error {
             Self::OutputLimit { limit } => write!(f, "the content is over the output limit of {}", Amount(*limit)),
             Self::OutOfMemory => f.write_str("out of memory"),
             Self::Unrepresentable { reason } => write!(f, "a raw stream cannot hold this input: {reason}"),
+            Self::InvalidArchive { position, reason } => {
+                write!(f, "bad archive at byte {position} of its tar: {reason}")
+            }
             Self::InvalidOption { reason } => f.write_str(reason),
         }
     }
+}
+
+/// The system's words for an error, without its number.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error ").next().unwrap_or(&text).to_owned()
 }
 
 /// An exact number of bytes, in MiB where that is whole.
@@ -152,7 +168,10 @@ impl From<Error> for io::Error {
             Error::MemoryLimit { .. } | Error::OutOfMemory => io::ErrorKind::OutOfMemory,
             Error::OutputLimit { .. } => io::ErrorKind::FileTooLarge,
             Error::Unrepresentable { .. } | Error::InvalidOption { .. } => io::ErrorKind::InvalidInput,
-            Error::NotUcz { .. } | Error::Corrupt { .. } | Error::TrailingData { .. } => io::ErrorKind::InvalidData,
+            Error::NotUcz { .. }
+            | Error::Corrupt { .. }
+            | Error::TrailingData { .. }
+            | Error::InvalidArchive { .. } => io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)
     }

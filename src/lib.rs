@@ -22,6 +22,7 @@
 //! All of them take [`Options`] and fail with [`Error`]. The default `cli` feature builds the two binaries; a
 //! library user can turn it off.
 
+pub mod archive;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

@@ -182,7 +182,8 @@ impl Iterator for Rows<'_> {
                 take_signed(nanoseconds)?.checked_add(self.last_time.nanoseconds().into())?.try_into().ok()?,
             )?,
         };
-        let blocks = take_signed(extra_blocks)?.checked_add(content_blocks(member.size)).filter(|&blocks| blocks > 0)?;
+        let blocks =
+            take_signed(extra_blocks)?.checked_add(content_blocks(member.size)).filter(|&blocks| blocks > 0)?;
         let span = self.position..(blocks as u64).checked_mul(BLOCK as u64)?.checked_add(self.position)?;
         (self.position, self.last_time) = (span.end, member.mtime);
         Some((member, span))

@@ -114,7 +114,9 @@ impl Time {
         }
         let digits = fraction.bytes().chain(std::iter::repeat(b'0')).take(9);
         match digits.fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0')) {
-            nanoseconds @ 1.. if whole.starts_with('-') => Self::new(seconds.checked_sub(1)?, NANOSECONDS - nanoseconds),
+            nanoseconds @ 1.. if whole.starts_with('-') => {
+                Self::new(seconds.checked_sub(1)?, NANOSECONDS - nanoseconds)
+            }
             nanoseconds => Self::new(seconds, nanoseconds),
         }
     }

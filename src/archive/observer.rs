@@ -14,7 +14,7 @@ pub trait Observer {
         Ok(())
     }
 
-    /// While an archive is written: `done` of about `total` bytes of files have been read.
+    /// While an archive is written: `done` of about `total` bytes of tar have been compressed.
     fn progress(&mut self, _done: u64, _total: u64) -> io::Result<()> {
         Ok(())
     }

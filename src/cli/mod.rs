@@ -14,7 +14,9 @@ pub use generate::Generate;
 pub use interrupt::{SignalGuard, die_of_broken_pipe, handle_signals, on_signal, uninterrupted};
 pub use progress::{Counted, Progress};
 pub use share::{parallel_inputs, share_of};
-pub use text::{describe, human_size, parse_size, usage_line};
+pub use text::{human_size, parse_size, usage_line};
 
+pub use crate::error::describe;
 pub use crate::escape::{escape_name, escape_path};
 pub use crate::sys::files;
+pub use crate::sys::{dir::bytes_path, users::is_superuser};

@@ -1,7 +1,5 @@
 //! Sizes and errors, to and from the words that people use.
 
-use std::io;
-
 const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 
 /// Reads `4096`, `4K`, `16M`, `1GiB` and the like. Every unit is a power of 1024.
@@ -22,12 +20,6 @@ pub fn human_size(bytes: u64) -> String {
     let unit = 1 << (10 * power);
     let decimals = usize::from(!bytes.is_multiple_of(unit));
     format!("{:.decimals$} {}", bytes as f64 / unit as f64, UNITS[power])
-}
-
-/// The system's words for an error, without its number.
-pub fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error ").next().unwrap_or(&text).to_owned()
 }
 
 /// A usage error as one line: clap's message and its hints, without the usage that it appends.

@@ -95,7 +95,8 @@ pub(crate) fn path_bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_bytes()
 }
 
-pub(crate) fn bytes_path(bytes: &[u8]) -> &Path {
+/// The path that `bytes` spell.
+pub fn bytes_path(bytes: &[u8]) -> &Path {
     Path::new(OsStr::from_bytes(bytes))
 }
 

@@ -7,13 +7,11 @@ use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
-use std::sync::LazyLock;
 use std::time::Duration;
 
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
-use nix::sys::stat::{Mode, umask};
 
 /// Standard input or output as a file, without the standard library's buffer.
 pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
@@ -100,17 +98,9 @@ pub(crate) fn copy_attributes(file: &File, source: &Metadata) -> io::Result<()> 
     if mode & 0o6000 != 0 { set_mode(file, mode) } else { Ok(()) }
 }
 
-/// The mode that a new file gets. Reading the mask changes it for a moment, so the first call must come before
-/// other threads create files.
+/// The mode that a new file gets.
 pub(crate) fn default_mode() -> u32 {
-    static MASK: LazyLock<Mode> = LazyLock::new(|| {
-        let mask = umask(Mode::S_IRWXG | Mode::S_IRWXO);
-        umask(mask);
-        mask
-    });
-    #[allow(clippy::useless_conversion)] // The type is narrower on some systems.
-    let mask = u32::from(MASK.bits());
-    0o666 & !mask
+    0o666 & !super::dir::umask()
 }
 
 pub(crate) fn set_mode(file: &File, mode: u32) -> io::Result<()> {

@@ -20,7 +20,10 @@ pub(crate) struct Accounts {
 
 impl Accounts {
     pub(crate) fn users() -> Self {
-        Self::new(|&id| Some(User::from_uid(id.into()).ok()??.name), |name| Some(User::from_name(name).ok()??.uid.into()))
+        Self::new(
+            |&id| Some(User::from_uid(id.into()).ok()??.name),
+            |name| Some(User::from_name(name).ok()??.uid.into()),
+        )
     }
 
     pub(crate) fn groups() -> Self {

@@ -65,7 +65,10 @@ fn extraction_keeps_what_else_is_there_and_k_keeps_all() {
     scratch.ok("mkdir out/t; echo mine > out/t/mine; echo old > out/t/a.txt");
     scratch.fails("ucztar xkf x.ucz -C out", "t/a.txt: exists");
     assert_eq!(scratch.ok("cat out/t/a.txt out/t/sub/b.txt"), "old\nb\n");
-    assert_eq!(scratch.ok("ucztar xf x.ucz -C out; cat out/t/a.txt out/t/mine; ls -A out/t"), "a\nmine\na.txt\nmine\nsub\n");
+    assert_eq!(
+        scratch.ok("ucztar xf x.ucz -C out; cat out/t/a.txt out/t/mine; ls -A out/t"),
+        "a\nmine\na.txt\nmine\nsub\n"
+    );
 }
 
 #[test]
@@ -79,7 +82,10 @@ fn components_are_stripped_from_names_and_hard_links() {
 fn each_directory_applies_to_the_names_after_it() {
     let scratch = with_archive();
     assert_eq!(scratch.ok("ucztar cvf y.ucz --sort=name -C t a.txt -C sub b.txt"), "a.txt\nb.txt\n");
-    assert_eq!(scratch.ok("mkdir out/in; ucztar xf y.ucz -C out a.txt -C in b.txt; cat out/a.txt out/in/b.txt"), "a\nb\n");
+    assert_eq!(
+        scratch.ok("mkdir out/in; ucztar xf y.ucz -C out a.txt -C in b.txt; cat out/a.txt out/in/b.txt"),
+        "a\nb\n"
+    );
     scratch.fails("ucztar cf y.ucz t -C out", "no effect");
 }
 
@@ -87,7 +93,8 @@ fn each_directory_applies_to_the_names_after_it() {
 fn comparing_names_each_difference() {
     let scratch = with_archive();
     scratch.ok("cp -p t/a.txt was; echo A > t/a.txt; touch -r was t/a.txt; chmod 600 t/sub/b.txt; rm t/sub/c.md");
-    let expected = "t/a.txt: Contents differ\nt/sub/b.txt: Mode differs\nt/sub/c.md: cannot compare: No such file or directory\n";
+    let expected =
+        "t/a.txt: Contents differ\nt/sub/b.txt: Mode differs\nt/sub/c.md: cannot compare: No such file or directory\n";
     assert_eq!(scratch.exits(1, "ucztar df x.ucz").out, expected);
 }
 
@@ -96,7 +103,8 @@ fn listings_keep_scripts_and_escape_controls() {
     let scratch = Scratch::new();
     scratch.ok(r#"mkdir t; touch -d @1.5 t/книга $'t/a\e[1m\n' $'t/b\xff'; ucztar cf x.ucz --owner=u:1 --group=2 t/*"#);
     assert_eq!(scratch.ok("ucztar tf x.ucz"), "t/a\\033[1m\\n\nt/b\\377\nt/книга\n");
-    let lines: Vec<serde_json::Value> = scratch.ok("ucztar tf x.ucz --json").lines().map(|line| line.parse().unwrap()).collect();
+    let lines: Vec<serde_json::Value> =
+        scratch.ok("ucztar tf x.ucz --json").lines().map(|line| line.parse().unwrap()).collect();
     let expected = serde_json::json!({
         "name": "t/b\u{FFFD}", "name_hex": "742f62ff", "type": "file", "size": 0, "mode": 0o644,
         "uid": 1, "gid": 2, "user": "u", "group": "", "mtime": 1, "mtime_nsec": 500_000_000,

@@ -38,7 +38,10 @@ fn nothing_lands_outside_the_target() {
         scratch.write("x.ucz", attempt.packed());
         scratch.ok("mkdir out; ln -s ../outside out/old-symlink; ln outside/victim out/old-hard-link");
         scratch.exits(code, &format!("ucztar xpf x.ucz -C out # attempt {number}"));
-        assert_eq!(scratch.ok("stat -c %h outside/victim; rm -r out; ls"), if number == 18 { "1\noutside\nx.ucz\n" } else { "2\noutside\nx.ucz\n" });
+        assert_eq!(
+            scratch.ok("stat -c %h outside/victim; rm -r out; ls"),
+            if number == 18 { "1\noutside\nx.ucz\n" } else { "2\noutside\nx.ucz\n" }
+        );
         assert_eq!(scratch.snapshot("outside"), before, "attempt {number}");
     }
 }
@@ -55,7 +58,8 @@ fn a_directory_replaces_what_was_in_its_place_though_it_comes_last() {
 fn huge_claims_in_headers_are_refused() {
     let tar = Tar::default;
     let sparse = |map: &str| tar().pax(&[("GNU.sparse.size", "10"), ("GNU.sparse.map", map)]).file("f", "ab");
-    let map_in_content = |map: &str| tar().pax(&[("GNU.sparse.major", "1"), ("GNU.sparse.realsize", "9")]).file("f", map);
+    let map_in_content =
+        |map: &str| tar().pax(&[("GNU.sparse.major", "1"), ("GNU.sparse.realsize", "9")]).file("f", map);
     let scratch = Scratch::new();
     for (attempt, message) in [
         (tar().raw(b'x', "pax", "", 1 << 40, b""), "16 MiB"),
@@ -100,7 +104,12 @@ fn an_index_that_is_malformed_or_huge_is_ignored() {
 #[test]
 fn headers_overrule_the_index() {
     let scratch = Scratch::new();
-    let write = |index| scratch.write("x.ucz", Tar::default().file("a", "1").file("b", "2").file("c", "3").packed_with_index(&index_of(index)));
+    let write = |index| {
+        scratch.write(
+            "x.ucz",
+            Tar::default().file("a", "1").file("b", "2").file("c", "3").packed_with_index(&index_of(index)),
+        )
+    };
     write(&[("a", 1), ("b", 1), ("c", 1)]);
     assert_eq!(scratch.exits(0, "ucztar --test -f x.ucz").err, "");
     write(&[("a", 1), ("c", 1), ("b", 1)]);

@@ -5,7 +5,9 @@ use crate::scratch::{AWKWARD_TREE, Scratch};
 
 #[test]
 fn other_tars_restore_our_archives_exactly() {
-    for (tool, extract) in [("tar", "tar -I ucz -xpf a.ucz -C out"), ("bsdtar", "ucz -d < a.ucz | bsdtar -xpf - -C out")] {
+    for (tool, extract) in
+        [("tar", "tar -I ucz -xpf a.ucz -C out"), ("bsdtar", "ucz -d < a.ucz | bsdtar -xpf - -C out")]
+    {
         if has_tool(tool) {
             let scratch = Scratch::unprivileged();
             scratch.ok(AWKWARD_TREE);
@@ -17,7 +19,9 @@ fn other_tars_restore_our_archives_exactly() {
 
 #[test]
 fn we_restore_their_pax_archives_exactly() {
-    for (tool, create) in [("tar", "tar -I ucz --format=pax -cf a.ucz t"), ("bsdtar", "bsdtar --format=pax -cf - t | ucz > a.ucz")] {
+    for (tool, create) in
+        [("tar", "tar -I ucz --format=pax -cf a.ucz t"), ("bsdtar", "bsdtar --format=pax -cf - t | ucz > a.ucz")]
+    {
         if has_tool(tool) {
             let scratch = Scratch::unprivileged();
             scratch.ok(AWKWARD_TREE);
@@ -36,7 +40,9 @@ fn older_formats_list_and_extract_as_in_gnu_tar() {
     scratch.ok(AWKWARD_TREE);
     for (format, files) in [("gnu", "t"), ("oldgnu", "t"), ("ustar", "t/日本語 t/locked"), ("v7", "t/locked")] {
         scratch.ok(&format!("mkdir {format} {format}-tar; tar -I ucz --format={format} -cf a.ucz {files}"));
-        scratch.ok(&format!("ucztar xpf a.ucz -C {format}; tar -I ucz -xpf a.ucz -C {format}-tar; touch -d @1 {format}*/t"));
+        scratch.ok(&format!(
+            "ucztar xpf a.ucz -C {format}; tar -I ucz -xpf a.ucz -C {format}-tar; touch -d @1 {format}*/t"
+        ));
         scratch.assert_same(&format!("{format}-tar/t"), &format!("{format}/t"));
         assert_eq!(scratch.ok("ucztar tvf a.ucz"), scratch.ok("tar -I ucz -tvf a.ucz"), "{format}");
         scratch.ok("ucztar df a.ucz");
@@ -69,7 +75,9 @@ fn appending_works_on_their_archives_and_they_see_the_result() {
     let scratch = Scratch::new();
     scratch.ok("seq 9000 > a; echo b > b; echo c > c");
     for create in ["ucztar cf x.ucz a", "tar -I ucz -cf x.ucz a", "tar -I 'ucz --block-size 4K' -cf x.ucz a"] {
-        scratch.ok(&format!("{create}; ucztar rf x.ucz b; ucztar rf x.ucz c; ucztar --test -f x.ucz; tar -I ucz -df x.ucz"));
+        scratch.ok(&format!(
+            "{create}; ucztar rf x.ucz b; ucztar rf x.ucz c; ucztar --test -f x.ucz; tar -I ucz -df x.ucz"
+        ));
         assert_eq!(scratch.ok("tar -I ucz -tf x.ucz; ucztar tf x.ucz"), "a\nb\nc\n".repeat(2), "{create}");
     }
 }
@@ -78,7 +86,8 @@ fn appending_works_on_their_archives_and_they_see_the_result() {
 fn global_headers_apply_to_later_members() {
     if has_tool("tar") {
         let scratch = Scratch::new();
-        scratch.ok("touch a b; tar -I ucz --format=pax --pax-option=uname=all,comment=x -cf x.ucz a; ucztar rf x.ucz b");
+        scratch
+            .ok("touch a b; tar -I ucz --format=pax --pax-option=uname=all,comment=x -cf x.ucz a; ucztar rf x.ucz b");
         assert_eq!(scratch.ok("ucztar tvf x.ucz"), scratch.ok("tar -I ucz -tvf x.ucz"));
     }
 }

@@ -50,7 +50,8 @@ fn owners_and_devices_survive_for_root() {
 #[test]
 fn set_id_bits_and_the_umask_give_way_only_to_p() {
     let scratch = Scratch::unprivileged();
-    scratch.ok("mkdir -p d a b; touch d/f; chmod 6777 d/f; ucztar cf a.ucz d/f; ucztar xfC a.ucz a; ucztar xpfC a.ucz b");
+    scratch
+        .ok("mkdir -p d a b; touch d/f; chmod 6777 d/f; ucztar cf a.ucz d/f; ucztar xfC a.ucz a; ucztar xpfC a.ucz b");
     assert_eq!(scratch.ok("stat -c %a a/d/f b/d/f a/d"), "755\n6777\n755\n");
 }
 
@@ -58,7 +59,9 @@ fn set_id_bits_and_the_umask_give_way_only_to_p() {
 #[ignore = "compresses and restores 8 GiB"]
 fn a_file_over_8_gib_survives() {
     let scratch = Scratch::new();
-    scratch.ok("truncate -s 8G big; echo end >> big; echo next > small; ucztar cf a.ucz --algo zstd --sort name big small");
+    scratch.ok(
+        "truncate -s 8G big; echo end >> big; echo next > small; ucztar cf a.ucz --algo zstd --sort name big small",
+    );
     scratch.ok("ucztar xOf a.ucz big | cmp - big");
     assert!(scratch.ok("tar -I ucz -tvf a.ucz").contains(" 8589934596 "));
 }

@@ -23,7 +23,8 @@ fn files_of_one_language_are_neighbours_whatever_their_names() {
         scratch.write(&format!("t/{number:02}.txt"), prose(LANGUAGES[number % 4], number as u64, 3000));
     }
     let listing = scratch.ok("ucztar c --algo store t | ucztar t");
-    let mut runs: Vec<_> = listing.lines().filter_map(|name| Some(name.get(2..4)?.parse::<usize>().ok()? % 4)).collect();
+    let mut runs: Vec<_> =
+        listing.lines().filter_map(|name| Some(name.get(2..4)?.parse::<usize>().ok()? % 4)).collect();
     runs.dedup();
     assert_eq!(runs.len(), 4, "{listing}");
 }
@@ -48,10 +49,12 @@ fn the_last_of_two_files_with_one_name_wins() {
 #[test]
 fn equal_trees_give_equal_bytes() {
     let scratch = Scratch::new();
-    scratch.ok("mkdir -p a/t b/t; for n in 1 2 3; do seq ${n}000 > a/t/$n; done; for n in 3 1 2; do cp a/t/$n b/t; done");
+    scratch
+        .ok("mkdir -p a/t b/t; for n in 1 2 3; do seq ${n}000 > a/t/$n; done; for n in 3 1 2; do cp a/t/$n b/t; done");
     for fixed in ["ucztar --mtime=@5", "SOURCE_DATE_EPOCH=5 ucztar"] {
         let create = format!("{fixed} -c --owner=0 --group=0 --block-size 4K");
-        scratch.ok(&format!("{create} --threads 1 -C a t > a.ucz; {create} --threads 3 -f b.ucz -C b t; cmp a.ucz b.ucz"));
+        scratch
+            .ok(&format!("{create} --threads 1 -C a t > a.ucz; {create} --threads 3 -f b.ucz -C b t; cmp a.ucz b.ucz"));
     }
     let listed = scratch.ok("touch -d @1 a/t/1; SOURCE_DATE_EPOCH=5 ucztar c a/t/1 | ucztar t --json");
     assert!(listed.contains(r#""mtime":1,"#), "{listed}");
@@ -127,13 +130,16 @@ fn files_that_grow_shrink_or_vanish_leave_a_valid_archive() {
 #[test]
 fn a_failed_or_interrupted_write_leaves_the_old_archive() {
     let scratch = Scratch::new();
-    scratch.ok("mkdir out; echo a > a; head -c 300000 /dev/urandom > noise; truncate -s 1T endless; ucztar cf out/x.ucz a");
+    scratch.ok(
+        "mkdir out; echo a > a; head -c 300000 /dev/urandom > noise; truncate -s 1T endless; ucztar cf out/x.ucz a",
+    );
     let before = scratch.read("out/x.ucz");
     for operation in ["c", "r"] {
         scratch.fails(&format!("ulimit -f 64; ucztar {operation}f out/x.ucz --algo store noise"), "File too large");
         scratch.fails(&format!("ucztar {operation}f out/x.ucz gone"), "left as it was");
         let start = format!("ucztar {operation}f out/x.ucz --algo zstd endless &");
-        scratch.exits(143, &format!("{start} until [ $(ls -A out | wc -l) = 2 ]; do sleep 0.01; done; kill $!; wait $!"));
+        scratch
+            .exits(143, &format!("{start} until [ $(ls -A out | wc -l) = 2 ]; do sleep 0.01; done; kill $!; wait $!"));
         assert_eq!((scratch.read("out/x.ucz"), scratch.ok("ls -A out")), (before.clone(), "x.ucz\n".into()));
     }
 }

@@ -26,7 +26,8 @@ impl Attributes {
         // Under the wrong owner, set-id bits would hand out that owner's rights.
         let mode = self.mode.map(|mode| if owned.is_ok() { mode } else { mode & !SET_ID });
         let moded = mode.map_or(Ok(()), |mode| node.set_mode(mode).map_err(|error| cannot("set the mode", &error)));
-        let timed = self.mtime.map_or(Ok(()), |time| node.set_modified(time.0).map_err(|error| cannot("set the time", &error)));
+        let timed =
+            self.mtime.map_or(Ok(()), |time| node.set_modified(time.0).map_err(|error| cannot("set the time", &error)));
         owned.and(moded).and(timed)
     }
 }

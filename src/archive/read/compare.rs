@@ -27,7 +27,12 @@ impl<'a> Comparer<'a> {
         Self { cursor: Cursor::new(root, true), options, policy: Policy::new(options) }
     }
 
-    pub(super) fn compare(&mut self, entry: &Entry, content: &mut Content<'_>, observer: &mut dyn Observer) -> Result<()> {
+    pub(super) fn compare(
+        &mut self,
+        entry: &Entry,
+        content: &mut Content<'_>,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
         let member = &entry.member;
         let Some(paths) = Paths::of(member, self.options.strip_components, observer)? else { return Ok(()) };
         let mut differences = Vec::new();
@@ -49,7 +54,12 @@ impl<'a> Comparer<'a> {
     }
 
     /// Returns the file if its content is still to be compared.
-    fn compare_attributes(&mut self, member: &Member, paths: &Paths, differences: &mut Vec<String>) -> io::Result<Option<Expect>> {
+    fn compare_attributes(
+        &mut self,
+        member: &Member,
+        paths: &Paths,
+        differences: &mut Vec<String>,
+    ) -> io::Result<Option<Expect>> {
         let follow = self.options.dereference && member.kind != Kind::Symlink;
         let status = self.status(&paths.own, follow)?;
         let leaf = name::split(&paths.own).1;

@@ -53,7 +53,12 @@ impl<'a> Extractor<'a> {
         Self { target, strip, noted_absolute: false, spool: Spool::new(), waiting: BTreeMap::new() }
     }
 
-    pub(super) fn extract(&mut self, entry: &Entry, content: &mut Content<'_>, observer: &mut dyn Observer) -> Result<()> {
+    pub(super) fn extract(
+        &mut self,
+        entry: &Entry,
+        content: &mut Content<'_>,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
         let member = &entry.member;
         let Some(paths) = Paths::of(member, self.strip, observer)? else { return Ok(()) };
         if member.name.starts_with(b"/") && !std::mem::replace(&mut self.noted_absolute, true) {
@@ -92,7 +97,10 @@ impl<'a> Extractor<'a> {
             for (held, _) in self.waiting.remove(&directory).unwrap_or_default() {
                 let member = &held.entry.member;
                 let Some(paths) = Paths::of(member, self.strip, observer)? else { continue };
-                match self.spool.replay(&held, |content| Ok(self.target.put(member, &paths.own, &paths.link, content)))? {
+                match self
+                    .spool
+                    .replay(&held, |content| Ok(self.target.put(member, &paths.own, &paths.link, content)))?
+                {
                     Ok(()) if member.kind == Kind::Directory => directories.push(paths.own),
                     Ok(()) => {}
                     Err(Trouble::Archive(error)) => return Err(error),

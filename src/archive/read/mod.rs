@@ -135,9 +135,8 @@ impl<'a> Archive<'a> {
     /// Extracts into `directory`, which must exist. Nothing outside it is written, whatever the archive holds.
     pub fn extract(self, directory: impl AsRef<Path>, observer: &mut dyn Observer) -> Result<()> {
         let mut extractor = extract::Extractor::new(open_directory(directory.as_ref())?, self.options);
-        let result = self.visit(Need::Files, observer, &mut |entry, content, observer| {
-            extractor.extract(entry, content, observer)
-        });
+        let result = self
+            .visit(Need::Files, observer, &mut |entry, content, observer| extractor.extract(entry, content, observer));
         // Directories get their modes even if the archive breaks off.
         let finished = extractor.finish(observer);
         result.and(finished)
@@ -168,7 +167,9 @@ impl<'a> Archive<'a> {
                 scan.read_all(Decoder::new(input, &options.compression), index.as_ref())?;
             }
             Source::Damaged(mut input) => {
-                let index = match SeekableDecoder::new(&mut input, &options.compression).map(|mut decoder| Index::load(&mut decoder)) {
+                let index = match SeekableDecoder::new(&mut input, &options.compression)
+                    .map(|mut decoder| Index::load(&mut decoder))
+                {
                     Ok(loaded) => loaded.unwrap_or(None),
                     Err(_) => Index::salvage(&mut input),
                 };

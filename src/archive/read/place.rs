@@ -50,9 +50,15 @@ impl Place<'_> {
     }
 
     /// For what has no content. `make` creates it under the name that it is given.
-    pub(super) fn put_node(self, make: impl Fn(&[u8]) -> io::Result<()>, attributes: Option<Attributes>) -> Result<(), Failure> {
+    pub(super) fn put_node(
+        self,
+        make: impl Fn(&[u8]) -> io::Result<()>,
+        attributes: Option<Attributes>,
+    ) -> Result<(), Failure> {
         self.put(make, |()| Ok(()))?;
-        attributes.map_or(Ok(()), |attributes| attributes.apply(Node::Named(self.dir, self.name))).map_err(Failure::Attributes)
+        attributes
+            .map_or(Ok(()), |attributes| attributes.apply(Node::Named(self.dir, self.name)))
+            .map_err(Failure::Attributes)
     }
 
     fn put<T>(
@@ -68,7 +74,8 @@ impl Place<'_> {
             made => made,
         };
         let made = made.map_err(Failure::Create)?;
-        let result = complete(&made).and_then(|()| temporary.as_ref().map_or(Ok(()), |name| self.replace_with(name.as_bytes())));
+        let result =
+            complete(&made).and_then(|()| temporary.as_ref().map_or(Ok(()), |name| self.replace_with(name.as_bytes())));
         if result.is_err() {
             // The first failure is the one to report.
             let _ = self.dir.remove_file(temporary.as_ref().map_or(self.name, |name| name.as_bytes()));

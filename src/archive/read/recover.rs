@@ -64,7 +64,9 @@ pub(super) fn read<R: Read + Seek>(input: R, index: Option<&Index>, scan: &mut S
         };
     }
     reader.input().skip_to(u64::MAX, scan.observer)?;
-    rows().filter(|(member, _)| !met.contains(&hasher.hash_one(member))).try_for_each(|(member, _)| report_lost(&member, scan))
+    rows()
+        .filter(|(member, _)| !met.contains(&hasher.hash_one(member)))
+        .try_for_each(|(member, _)| report_lost(&member, scan))
 }
 
 /// Moves to the next header: by the last member's size, else by the index's `starts`, else by searching.
@@ -77,7 +79,10 @@ fn regain_footing<R: Read + Seek>(
     let salvage = reader.input();
     salvage.damaged = true;
     let mut known = due > salvage.position && salvage.skip_to(due, observer)?;
-    while !known && salvage.exact && let Some(start) = starts.next() {
+    while !known
+        && salvage.exact
+        && let Some(start) = starts.next()
+    {
         known = start > due && salvage.skip_to(start, observer)?;
     }
     if !known && !salvage.find_header(observer)? {

@@ -24,7 +24,16 @@ pub(super) struct Salvage<R: Read + Seek> {
 
 impl<R: Read + Seek> Salvage<R> {
     pub(super) fn new(pieces: Recovery<R>) -> Self {
-        Self { pieces, buffer: Vec::new(), consumed: 0, position: 0, gap: None, scratched: false, damaged: false, exact: true }
+        Self {
+            pieces,
+            buffer: Vec::new(),
+            consumed: 0,
+            position: 0,
+            gap: None,
+            scratched: false,
+            damaged: false,
+            exact: true,
+        }
     }
 
     pub(super) fn is_at_gap(&self) -> bool {

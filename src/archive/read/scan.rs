@@ -28,7 +28,16 @@ pub(super) struct Scan<'a> {
 impl<'a> Scan<'a> {
     pub(super) fn new(options: &'a ReadOptions, need: Need, observer: &'a mut dyn Observer, visit: Visit<'a>) -> Self {
         let selection = Selection::new(options);
-        Self { options, need, observer, selection, done: HashSet::new(), visit, spool: Spool::new(), undecided: Vec::new() }
+        Self {
+            options,
+            need,
+            observer,
+            selection,
+            done: HashSet::new(),
+            visit,
+            spool: Spool::new(),
+            undecided: Vec::new(),
+        }
     }
 
     /// Reads the whole tar, and checks the `index` against it if one is given.
@@ -86,7 +95,11 @@ impl<'a> Scan<'a> {
             }
         }
         for name in self.selection.missing().map(|place| &self.options.names[place]) {
-            let hint = if !self.options.wildcards && pattern::has_wildcards(name) { "; patterns need --wildcards" } else { "" };
+            let hint = if !self.options.wildcards && pattern::has_wildcards(name) {
+                "; patterns need --wildcards"
+            } else {
+                ""
+            };
             let shown = if name.is_empty() { b"''" } else { &name[..] };
             self.observer.report(Severity::Error, shown, format!("not found in archive{hint}"))?;
         }

@@ -45,7 +45,8 @@ impl Names {
 
     /// The names that match `path` or a directory above it.
     fn matching(&self, path: &[u8]) -> impl Iterator<Item = usize> {
-        let ends = (0..=path.len().min(self.longest)).filter(|&end| end == 0 || path.get(end).is_none_or(|&byte| byte == b'/'));
+        let ends = (0..=path.len().min(self.longest))
+            .filter(|&end| end == 0 || path.get(end).is_none_or(|&byte| byte == b'/'));
         let literal = ends.filter_map(|end| self.literal.get(&path[..end])).flatten().copied();
         literal.chain(self.patterns.iter().filter(|(pattern, _)| pattern.matches(path)).map(|&(_, place)| place))
     }

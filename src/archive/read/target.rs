@@ -27,7 +27,10 @@ pub(super) enum Trouble {
     Archive(Error),
     Member(String),
     /// The member is untouched, and may succeed once the archive has brought a directory for the path `obstacle`.
-    Blocked { obstacle: Vec<u8>, message: String },
+    Blocked {
+        obstacle: Vec<u8>,
+        message: String,
+    },
 }
 
 /// Directories stay private and writable until the end, when their contents no longer change.
@@ -58,7 +61,13 @@ impl<'a> Target<'a> {
     }
 
     /// Makes `member` at the clean `path`. A hard link's target is at the clean path `link`.
-    pub(super) fn put(&mut self, member: &Member, path: &[u8], link: &[u8], content: &mut Content<'_>) -> Result<(), Trouble> {
+    pub(super) fn put(
+        &mut self,
+        member: &Member,
+        path: &[u8],
+        link: &[u8],
+        content: &mut Content<'_>,
+    ) -> Result<(), Trouble> {
         if member.kind.is_device() && self.options.permissions == Permissions::Masked {
             return Err(Trouble::Member("a device is extracted only with -p".into()));
         }
@@ -78,7 +87,9 @@ impl<'a> Target<'a> {
                     self.pending.insert(path, attributes);
                 }
             }),
-            (Some(FileType::Symlink), _) => place.put_node(|name| dir.make_symlink(name, &member.link), Some(attributes)),
+            (Some(FileType::Symlink), _) => {
+                place.put_node(|name| dir.make_symlink(name, &member.link), Some(attributes))
+            }
             (Some(node), _) => place.put_node(|name| dir.make_node(name, node, member.device), Some(attributes)),
             (None, source) => source.map_or(Ok(()), |source| make_hard_link(place, &source, name::split(link).1)),
         };
@@ -87,7 +98,9 @@ impl<'a> Target<'a> {
             Failure::Create(error) if error.kind() == ErrorKind::PermissionDenied => {
                 Trouble::Blocked { obstacle: parent.to_vec(), message: cannot("create", &error) }
             }
-            Failure::Create(error) if error.kind() == ErrorKind::AlreadyExists => Trouble::Member("exists; not replaced".into()),
+            Failure::Create(error) if error.kind() == ErrorKind::AlreadyExists => {
+                Trouble::Member("exists; not replaced".into())
+            }
             Failure::Create(error) if member.kind == Kind::HardLink => {
                 Trouble::Member(cannot(&format!("link to {}", escape_name(link)), &error))
             }
@@ -129,7 +142,8 @@ impl<'a> Target<'a> {
             let (parent, leaf) = name::split(&path);
             // A later member may have taken its place.
             let Ok(dir) = self.cursor.enter(parent) else { continue };
-            let Some(status) = dir.status(leaf, false).ok().filter(|status| status.file_type == FileType::Directory) else {
+            let Some(status) = dir.status(leaf, false).ok().filter(|status| status.file_type == FileType::Directory)
+            else {
                 continue;
             };
             if self.options.permissions != Permissions::All {

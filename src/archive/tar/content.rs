@@ -29,7 +29,9 @@ pub(super) fn push_segment(map: &mut Vec<Segment>, offset: u64, len: u64) -> Res
 
 /// Checks that the segments are in order, lie within `size`, and add up to what is `stored`.
 pub(super) fn check_map(map: &[Segment], size: u64, stored: u64) -> Result<(), Refusal> {
-    let end = map.iter().try_fold(0, |end, segment| segment.offset.checked_add(segment.len).filter(|_| segment.offset >= end));
+    let end = map
+        .iter()
+        .try_fold(0, |end, segment| segment.offset.checked_add(segment.len).filter(|_| segment.offset >= end));
     if end.is_some_and(|end| end <= size) && map.iter().map(|segment| segment.len).sum::<u64>() == stored {
         Ok(())
     } else {

@@ -9,7 +9,7 @@ mod pax;
 mod reader;
 mod writer;
 
-pub(super) use content::{Content, Segment};
+pub(super) use content::Content;
 pub(super) use fields::is_header;
 pub(super) use reader::{Entry, Reader};
 pub(super) use writer::HeaderWriter;

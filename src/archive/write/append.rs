@@ -2,13 +2,14 @@
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
+use super::output::Output;
 use super::{CreateOptions, Input};
 use crate::archive::Observer;
 use crate::archive::index::{Index, IndexWriter};
 use crate::archive::tar::Reader;
 use crate::frame::{self, Header, Source};
 use crate::stream::FrameSpan;
-use crate::{Encoder, Error, Result, SeekableDecoder};
+use crate::{Error, Result, SeekableDecoder};
 
 /// Writes to `output` the members of the archive `old` and then `inputs`, and returns `output`.
 ///
@@ -37,9 +38,9 @@ pub fn append<W: Write>(
         return Err(Error::Truncated { position: old.stream_position()? });
     }
     copy_blocks(old, &frame, block.start, &mut output)?;
-    let mut encoder = Encoder::new(output, &options.compression)?;
-    encoder.write_all(&rest)?;
-    super::write_members(encoder, index, inputs, options, observer)
+    let mut output = Output::new(output, &options.compression, observer)?;
+    output.write_all(&rest)?;
+    super::write_members(output, index, inputs, options)
 }
 
 /// The members so far, and where the end marker starts.

@@ -152,7 +152,8 @@ impl Languages {
         for script in order.chunk_by_mut(|a, b| a.0 == b.0) {
             for next in 1..script.len() {
                 let profile = |place: usize| &self.groups[script[place].1].profile;
-                let nearest = (next..script.len()).rev().max_by_key(|&place| likeness(profile(next - 1), profile(place)));
+                let nearest =
+                    (next..script.len()).rev().max_by_key(|&place| likeness(profile(next - 1), profile(place)));
                 script.swap(next, nearest.unwrap_or(next));
             }
         }

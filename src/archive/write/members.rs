@@ -5,58 +5,49 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 
 use super::order::Item;
+use super::output::Output;
 use super::walk::{self, Found, Tree};
 use super::{CreateOptions, Owner};
 use crate::archive::index::IndexWriter;
 use crate::archive::observer::cannot;
 use crate::archive::tar::{self, HeaderWriter};
-use crate::archive::{Kind, Member, Observer, Severity, Time};
+use crate::archive::{Kind, Member, Severity, Time};
 use crate::sys::dir::{FileId, FileType, Status};
 use crate::sys::users::Accounts;
 
 const BUFFER: usize = 256 << 10;
 
-pub(super) struct MemberWriter<'a> {
-    output: &'a mut dyn Write,
+pub(super) struct MemberWriter<'a, 'o, W: Write> {
+    output: Output<'o, W>,
     index: &'a mut IndexWriter,
     options: &'a CreateOptions,
-    observer: &'a mut dyn Observer,
     headers: HeaderWriter,
     users: Accounts,
     groups: Accounts,
     /// The first name written for each file that has several.
     first_names: HashMap<FileId, Vec<u8>>,
     buffer: Vec<u8>,
-    done: u64,
-    total: u64,
 }
 
-impl<'a> MemberWriter<'a> {
-    pub(super) fn new(
-        output: &'a mut dyn Write,
-        index: &'a mut IndexWriter,
-        options: &'a CreateOptions,
-        observer: &'a mut dyn Observer,
-    ) -> Self {
+impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
+    pub(super) fn new(output: Output<'o, W>, index: &'a mut IndexWriter, options: &'a CreateOptions) -> Self {
         Self {
             output,
             index,
             options,
-            observer,
             headers: HeaderWriter::new(),
             users: Accounts::users(),
             groups: Accounts::groups(),
             first_names: HashMap::new(),
             buffer: vec![0; BUFFER],
-            done: 0,
-            total: 0,
         }
     }
 
-    pub(super) fn write_all(mut self, items: Vec<Item>, tree: &mut Tree) -> io::Result<()> {
-        let files = items.iter().map(|item| item.found.status).filter(|status| status.file_type == FileType::File);
-        self.total = files.fold(0, |total, status| total.saturating_add(status.size));
-        items.into_iter().try_for_each(|item| self.write(item, tree))
+    /// Writes the members and ends their frame.
+    pub(super) fn write_all(mut self, items: Vec<Item>, tree: &mut Tree) -> crate::Result<W> {
+        self.output.expect(items.iter().fold(0, |total, item| total.saturating_add(likely_len(item.found.status))));
+        items.into_iter().try_for_each(|item| self.write(item, tree))?;
+        self.output.finish()
     }
 
     fn write(&mut self, Item { mut found, content, .. }: Item, tree: &mut Tree) -> io::Result<()> {
@@ -65,8 +56,10 @@ impl<'a> MemberWriter<'a> {
         if found.status.file_type == FileType::File && first_name.is_none() && content.is_none() {
             match tree.open(&found).and_then(|file| Ok((Status::of(&file)?, file))) {
                 Ok((now, opened)) if now.file_type == FileType::File => (found.status, file) = (now, Some(opened)),
-                Ok(_) => return self.observer.report(Severity::Differs, &found.name, "no longer a file; left out"),
-                Err(error) => return walk::report_unreadable(self.observer, &found.name, "open", &error),
+                Ok(_) => {
+                    return self.output.observer().report(Severity::Differs, &found.name, "no longer a file; left out");
+                }
+                Err(error) => return walk::report_unreadable(self.output.observer(), &found.name, "open", &error),
             }
         }
 
@@ -77,7 +70,7 @@ impl<'a> MemberWriter<'a> {
         } else if status.has_other_names {
             self.first_names.insert(status.id, member.name.clone());
         }
-        self.observer.member(&member)?;
+        self.output.observer().member(&member)?;
         let headers = self.headers.headers(&member)?;
         let padding = tar::padding(member.size);
         self.index.push(&member, (headers.len() + padding.len()) as u64 + member.size);
@@ -86,7 +79,6 @@ impl<'a> MemberWriter<'a> {
             (Some(file), _) => self.copy(file, &member.name, status)?,
             (None, Some(content)) if member.kind == Kind::File => {
                 self.output.write_all(&content)?;
-                self.advance(content.len())?;
             }
             _ => {}
         }
@@ -102,26 +94,23 @@ impl<'a> MemberWriter<'a> {
                 if Status::of(&file).is_ok_and(|now| now == status) {
                     return Ok(());
                 }
-                return self.observer.report(Severity::Differs, name, "file changed as we read it");
+                return self.output.observer().report(Severity::Differs, name, "file changed as we read it");
             }
             match file.read(&mut self.buffer[..wanted]) {
                 Ok(0) => break (Severity::Differs, "file shrank as we read it".to_owned()),
                 Ok(len) => {
                     self.output.write_all(&self.buffer[..len])?;
                     left -= len as u64;
-                    self.advance(len)?;
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => break (Severity::Error, cannot("read", &error)),
             }
         };
-        self.observer.report(severity, name, format!("{cause}; its last {left} bytes are stored as zeros"))?;
-        io::copy(&mut io::repeat(0).take(left), self.output).map(drop)
-    }
-
-    fn advance(&mut self, len: usize) -> io::Result<()> {
-        self.done += len as u64;
-        self.observer.progress(self.done, self.total)
+        self.output.observer().report(severity, name, format!("{cause}; its last {left} bytes are stored as zeros"))?;
+        self.buffer.fill(0);
+        (0..left)
+            .step_by(BUFFER)
+            .try_for_each(|done| self.output.write_all(&self.buffer[..(left - done).min(BUFFER as u64) as usize]))
     }
 
     fn describe(&mut self, Found { mut name, status, link, .. }: Found) -> Member {
@@ -151,4 +140,11 @@ fn account(accounts: &mut Accounts, own_id: u32, forced: &Owner, numeric: bool) 
         Owner { name: Some(name), id: None } => (accounts.id(name.as_bytes()).unwrap_or(own_id), Some(name.clone())),
     };
     (id, name.filter(|_| !numeric).unwrap_or_default().into_bytes())
+}
+
+/// What a file usually takes in the tar: its header, a pax header if its time has a fraction, and its content.
+fn likely_len(status: Status) -> u64 {
+    let headers = if status.modified.1 == 0 { 1 } else { 3 };
+    let content = if status.file_type == FileType::File { status.size.div_ceil(tar::BLOCK as u64) } else { 0 };
+    (headers + content).saturating_mul(tar::BLOCK as u64)
 }

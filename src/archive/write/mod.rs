@@ -4,6 +4,7 @@ mod append;
 mod language;
 mod members;
 mod order;
+mod output;
 mod walk;
 
 use std::fs::Metadata;
@@ -19,6 +20,7 @@ use super::{Observer, Time};
 use crate::{Algorithm, Encoder, Error, Options, Result};
 use members::MemberWriter;
 use order::Orderer;
+use output::Output;
 use walk::{Tree, Walk};
 
 /// A file or directory to archive.
@@ -107,24 +109,28 @@ impl Default for CreateOptions {
 ///
 /// # Errors
 /// If `output` fails, an option is invalid, or `observer` returns an error. Files that cannot be read go to `observer`.
-pub fn create<W: Write>(output: W, inputs: &[Input], options: &CreateOptions, observer: &mut dyn Observer) -> Result<W> {
-    write_members(Encoder::new(output, &options.compression)?, IndexWriter::default(), inputs, options, observer)
+pub fn create<W: Write>(
+    output: W,
+    inputs: &[Input],
+    options: &CreateOptions,
+    observer: &mut dyn Observer,
+) -> Result<W> {
+    write_members(Output::new(output, &options.compression, observer)?, IndexWriter::default(), inputs, options)
 }
 
 /// Writes a frame of members, then a frame with the end marker and the index, which is all that appending replaces.
 fn write_members<W: Write>(
-    mut encoder: Encoder<W>,
+    mut output: Output<'_, W>,
     mut index: IndexWriter,
     inputs: &[Input],
     options: &CreateOptions,
-    observer: &mut dyn Observer,
 ) -> Result<W> {
     let mut names = [&options.owner.name, &options.group.name].into_iter().flatten();
     if names.any(|name| name.len() > MAX_ACCOUNT_NAME || name.contains('\0')) {
         return Err(Error::InvalidOption { reason: "a user or group name holds at most 256 bytes, and no NUL" });
     }
     let mut tree = Tree::new(inputs, options.dereference);
-    let walk = Walk::new(&mut tree, options, observer);
+    let walk = Walk::new(&mut tree, options, output.observer());
     let items = if options.sort == Sort::Content {
         let mut orderer = Orderer::default();
         walk.run(inputs, |found, tree| orderer.add(found, tree))?;
@@ -134,9 +140,10 @@ fn write_members<W: Write>(
         walk.run(inputs, |found, _| items.push(found.into()))?;
         items
     };
-    MemberWriter::new(&mut encoder, &mut index, options, observer).write_all(items, &mut tree)?;
+    let output = MemberWriter::new(output, &mut index, options).write_all(items, &mut tree)?;
 
-    let mut last = Encoder::new(encoder.finish()?, &Options::new().method(Algorithm::Zstd).block_size(END_MARKER.len()).threads(1))?;
+    let mut last =
+        Encoder::new(output, &Options::new().method(Algorithm::Zstd).block_size(END_MARKER.len()).threads(1))?;
     last.write_all(&END_MARKER)?;
     if let Some(payload) = index.finish()? {
         last.write_skippable(RECORD_TAG, &payload)?;

@@ -37,13 +37,20 @@ impl From<Found> for Item {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
     Opening,
-    Text { extension: Extension, language: usize },
-    Binary { extension: Extension },
+    Text {
+        extension: Extension,
+        language: usize,
+    },
+    Binary {
+        extension: Extension,
+    },
     Special,
     /// A name given again. It must stay behind the first, because the last one wins at extraction.
     Repeat,
     /// Directories, each after those that it holds.
-    Closing { place: usize },
+    Closing {
+        place: usize,
+    },
 }
 
 type Extension = [u8; 6];
@@ -115,7 +122,10 @@ impl Orderer {
         let ranks = self.languages.ranks();
         let mut seen = HashSet::new();
         for Item { found, part, .. } in &mut self.items {
-            if several_inputs && found.status.file_type != FileType::Directory && !seen.insert(name::clean(&found.name, 0)) {
+            if several_inputs
+                && found.status.file_type != FileType::Directory
+                && !seen.insert(name::clean(&found.name, 0))
+            {
                 *part = Part::Repeat;
             } else if let Part::Text { language, .. } = part {
                 *language = ranks[*language];

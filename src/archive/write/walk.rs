@@ -183,7 +183,12 @@ impl<'a> Walk<'a> {
 }
 
 /// Reports a file that its directory listed. As in GNU tar, one that has vanished counts as changed.
-pub(super) fn report_unreadable(observer: &mut dyn Observer, name: &[u8], action: &str, error: &io::Error) -> io::Result<()> {
+pub(super) fn report_unreadable(
+    observer: &mut dyn Observer,
+    name: &[u8],
+    action: &str,
+    error: &io::Error,
+) -> io::Result<()> {
     let severity = if error.kind() == io::ErrorKind::NotFound { Severity::Differs } else { Severity::Error };
     observer.report(severity, name, cannot(action, error))
 }

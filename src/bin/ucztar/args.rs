@@ -167,7 +167,8 @@ pub fn unbundle(command: &clap::Command, words: impl IntoIterator<Item = OsStrin
     let mut words = words.into_iter().peekable();
     let mut out: Vec<_> = words.next().into_iter().collect();
     let option = |letter| command.get_arguments().find(|option| option.get_short() == Some(letter));
-    let is_bundle = |word: &OsString| word.to_str().is_some_and(|word| word.chars().all(|letter| letter.is_ascii_alphanumeric()));
+    let is_bundle =
+        |word: &OsString| word.to_str().is_some_and(|word| word.chars().all(|letter| letter.is_ascii_alphanumeric()));
     for letter in words.next_if(is_bundle).unwrap_or_default().to_string_lossy().chars() {
         let mut word = OsString::from(format!("-{letter}"));
         if option(letter).is_some_and(|option| option.get_action().takes_values())

@@ -38,7 +38,9 @@ impl Console {
             live: stdout_has_data || on_terminal,
             comparing: args.compare,
             // A bar would run into whatever else is on the screen.
-            wants_bar: !args.no_progress && !(on_terminal && stdout_has_data) && !(listing.is_some() && (on_terminal || stdout_has_data)),
+            wants_bar: !args.no_progress
+                && !(on_terminal && stdout_has_data)
+                && !(listing.is_some() && (on_terminal || stdout_has_data)),
             listing,
             bar: None,
             done: 0,
@@ -59,8 +61,11 @@ impl Console {
     }
 
     fn print(&mut self, line: &str) -> io::Result<()> {
-        let written = writeln!(self.output, "{line}").and_then(|()| if self.live { self.output.flush() } else { Ok(()) });
-        written.map_err(|error| io::Error::new(error.kind(), format!("cannot write the listing: {}", cli::describe(&error))))
+        let written =
+            writeln!(self.output, "{line}").and_then(|()| if self.live { self.output.flush() } else { Ok(()) });
+        written.map_err(|error| {
+            io::Error::new(error.kind(), format!("cannot write the listing: {}", cli::describe(&error)))
+        })
     }
 }
 

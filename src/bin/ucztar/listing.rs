@@ -44,7 +44,8 @@ fn kind_names(kind: Kind) -> (char, &'static str) {
 }
 
 fn details(member: &Member, numeric_owner: bool, width: &mut usize) -> String {
-    let account = |name: &[u8], id: u32| if numeric_owner || name.is_empty() { id.to_string() } else { escape_name(name) };
+    let account =
+        |name: &[u8], id: u32| if numeric_owner || name.is_empty() { id.to_string() } else { escape_name(name) };
     let owner = format!("{}/{}", account(&member.user, member.uid), account(&member.group, member.gid));
     let size = match member.kind {
         Kind::CharDevice | Kind::BlockDevice => format!("{},{}", member.device.0, member.device.1),
@@ -89,7 +90,9 @@ fn as_json(member: &Member) -> String {
         "mtime_nsec": member.mtime.nanoseconds(),
     });
     let link = matches!(member.kind, Kind::Symlink | Kind::HardLink).then_some(("link", &member.link));
-    for (key, bytes) in [("name", &member.name), ("user", &member.user), ("group", &member.group)].into_iter().chain(link) {
+    for (key, bytes) in
+        [("name", &member.name), ("user", &member.user), ("group", &member.group)].into_iter().chain(link)
+    {
         object[key] = String::from_utf8_lossy(bytes).into();
         if str::from_utf8(bytes).is_err() {
             let hex = bytes.iter().fold(String::new(), |mut hex, byte| {

@@ -56,7 +56,14 @@ impl From<io::Error> for Fatal {
 fn main() -> ExitCode {
     let command = Args::command();
     let words = args::unbundle(&command, std::env::args_os());
-    let matches = command.get_matches_from(words);
+    let matches = match command.try_get_matches_from(words) {
+        Ok(matches) => matches,
+        Err(error) if error.use_stderr() => {
+            complain(&cli::usage_line(&error));
+            return ExitCode::from(Severity::Error as u8);
+        }
+        Err(help) => help.exit(),
+    };
     let args = Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
 
     let writes = args.create || args.append;
@@ -72,7 +79,9 @@ fn main() -> ExitCode {
     match result.and(flushed.map_err(Fatal::from)) {
         Ok(()) => return ExitCode::from(console.worst as u8),
         Err(Fatal::Told(message)) => complain(&message),
-        Err(Fatal::Archive(ucz::Error::Io(error))) if error.kind() == io::ErrorKind::BrokenPipe => cli::die_of_broken_pipe(),
+        Err(Fatal::Archive(ucz::Error::Io(error))) if error.kind() == io::ErrorKind::BrokenPipe => {
+            cli::die_of_broken_pipe()
+        }
         Err(Fatal::Archive(ucz::Error::Io(error))) => complain(&format!("{archive_name}: {}", cli::describe(&error))),
         Err(Fatal::Archive(error)) => complain(&format!("{archive_name}: {error}{}", remedy(&error, &args))),
     }
@@ -87,7 +96,10 @@ fn run(args: &Args, matches: &ArgMatches, console: &mut Console) -> Result<(), F
     if !(writes || args.extract || args.list || args.compare || args.test || args.recover) {
         return Err("give one of -c, -x, -t, -r, -d and --test; --help explains them".into());
     }
-    if !writes && is_standard(&args.file) && args.files_from.iter().chain(&args.exclude_from).any(|list| is_standard(list)) {
+    if !writes
+        && is_standard(&args.file)
+        && args.files_from.iter().chain(&args.exclude_from).any(|list| is_standard(list))
+    {
         return Err("standard input cannot hold both the archive and a list; name the archive with -f".into());
     }
     cli::handle_signals()?;
@@ -97,7 +109,9 @@ fn run(args: &Args, matches: &ArgMatches, console: &mut Console) -> Result<(), F
 
 fn remedy(error: &ucz::Error, args: &Args) -> &'static str {
     match error {
-        ucz::Error::Corrupt { .. } | ucz::Error::Truncated { .. } if !args.recover => "; --recover extracts what is intact",
+        ucz::Error::Corrupt { .. } | ucz::Error::Truncated { .. } if !args.recover => {
+            "; --recover extracts what is intact"
+        }
         ucz::Error::MemoryLimit { .. } => "; raise it with --memory",
         _ => "",
     }
@@ -109,5 +123,9 @@ fn is_standard(path: &Path) -> bool {
 
 /// Standard input or output as the place of the archive.
 fn not_a_terminal(stream: File) -> Result<File, Fatal> {
-    if stream.is_terminal() { Err("an archive does not belong on a terminal; name it with -f".into()) } else { Ok(stream) }
+    if stream.is_terminal() {
+        Err("an archive does not belong on a terminal; name it with -f".into())
+    } else {
+        Ok(stream)
+    }
 }

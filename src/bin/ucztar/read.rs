@@ -1,11 +1,11 @@
 //! `-x`, `-t`, `-d` and `--test`.
 
 use std::fs::File;
-use std::io::{BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
 use ucz::archive::{Archive, Permissions, ReadOptions};
-use ucz::cli;
+use ucz::cli::{self, files};
 
 use crate::args::Args;
 use crate::console::{Console, complain};
@@ -16,11 +16,17 @@ pub fn run(args: &Args, Operands { mut groups, exclude }: Operands, console: &mu
     let mut options = options(args, exclude)?;
     if args.list || args.test || args.to_stdout {
         groups = vec![(".".into(), groups.into_iter().flat_map(|(_, names)| names).collect())];
-    } else if groups.len() > 1 && let Some((directory, _)) = groups.pop_if(|(_, names)| names.is_empty()) {
+    } else if groups.len() > 1
+        && let Some((directory, _)) = groups.pop_if(|(_, names)| names.is_empty())
+    {
         complain(&format!("-C {} has no effect after the last name", cli::escape_path(&directory)));
     }
 
-    let mut input = not_a_terminal(if is_standard(&args.file) { cli::standard_input()? } else { File::open(&args.file)? })?;
+    let mut input = not_a_terminal(if is_standard(&args.file) {
+        files::unbuffered(io::stdin())?
+    } else {
+        File::open(&args.file)?
+    })?;
     if args.recover || groups.len() > 1 {
         input = cli::seekable(input)?;
     }
@@ -48,7 +54,7 @@ fn operate(args: &Args, archive: Archive<'_>, directory: &Path, console: &mut Co
     } else if args.compare {
         archive.compare(directory, console)
     } else if args.to_stdout {
-        let mut output = BufWriter::new(cli::standard_output()?);
+        let mut output = BufWriter::new(files::unbuffered(io::stdout())?);
         archive.copy_to(&mut output, console)?;
         Ok(output.flush()?)
     } else {

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use ucz::archive::{self, CreateOptions, Input, Sort, Time};
-use ucz::cli::{self, AtomicFile};
+use ucz::cli::{self, AtomicFile, files};
 
 use crate::args::{Args, Order};
 use crate::console::Console;
@@ -37,7 +37,7 @@ pub fn run(args: &Args, operands: Operands, console: &mut Console) -> Result<(),
         if args.append {
             return Err("-r needs an archive that is a regular file; name it with -f".into());
         }
-        let output = if is_standard(&args.file) { cli::standard_output()? } else { File::create(&args.file)? };
+        let output = if is_standard(&args.file) { files::unbuffered(io::stdout())? } else { File::create(&args.file)? };
         return write(None, &not_a_terminal(output)?);
     }
 
@@ -69,7 +69,7 @@ fn lock_old(path: &Path, append: bool) -> io::Result<Option<File>> {
             opened => opened?,
         };
         // Where locks are not supported, appending still works. If we had to wait, the file has been replaced.
-        if !append || file.lock().is_err() || cli::file_id(&file.metadata()?) == cli::file_id(&fs::metadata(path)?) {
+        if !append || file.lock().is_err() || files::same_file(&file.metadata()?, &fs::metadata(path)?) {
             return Ok(Some(file));
         }
     }
@@ -87,11 +87,15 @@ fn inputs(args: &Args, operands: &Operands) -> Result<Vec<Input>, Fatal> {
             return Err("name the files to archive".into());
         }
         if let Some((directory, _)) = operands.groups.last().filter(|(_, names)| names.is_empty()) {
-            return Err(format!("-C {} has no effect after the last name; put it first", cli::escape_path(directory)).into());
+            return Err(
+                format!("-C {} has no effect after the last name; put it first", cli::escape_path(directory)).into()
+            );
         }
     }
     let groups = operands.groups.iter();
-    Ok(groups.flat_map(|(directory, names)| names.iter().map(move |name| Input::new(directory, cli::bytes_path(name)))).collect())
+    Ok(groups
+        .flat_map(|(directory, names)| names.iter().map(move |name| Input::new(directory, cli::bytes_path(name))))
+        .collect())
 }
 
 fn options(args: &Args, exclude: Vec<Vec<u8>>) -> Result<CreateOptions, Fatal> {
@@ -109,7 +113,8 @@ fn options(args: &Args, exclude: Vec<Vec<u8>>) -> Result<CreateOptions, Fatal> {
     options.group = args.group.clone().unwrap_or_default();
     options.numeric_owner = args.numeric_owner;
     (options.mtime, options.clamp_mtime) = (args.mtime, args.clamp_mtime);
-    if let Some(epoch) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|epoch| args.mtime.is_none() && !epoch.is_empty()) {
+    if let Some(epoch) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|epoch| args.mtime.is_none() && !epoch.is_empty())
+    {
         let time = epoch.to_str().and_then(Time::parse).ok_or("SOURCE_DATE_EPOCH is not a number of seconds")?;
         (options.mtime, options.clamp_mtime) = (Some(time), true);
     }
