@@ -130,11 +130,6 @@ impl<W: Write> Encoder<W> {
         Ok(self.out)
     }
 
-    /// Ends the current block here, without waiting for it to be written.
-    pub(crate) fn end_block(&mut self) -> Result<()> {
-        self.guarded(|encoder| encoder.advance(true))
-    }
-
     /// Ends the current block and writes a record that decoders pass over.
     pub(crate) fn write_skippable(&mut self, tag: u64, payload: &[u8]) -> Result<()> {
         self.guarded(|encoder| {

@@ -83,3 +83,35 @@ fn set_texts(header: &mut Header, member: &Member) -> Vec<(&'static str, Vec<u8>
     }
     records
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::archive::tar::Reader;
+    use crate::archive::{Kind, Time};
+
+    fn text(max_len: usize) -> impl Strategy<Value = Vec<u8>> {
+        let byte = prop_oneof![20 => 1..=u8::MAX, 1 => Just(b'/')];
+        proptest::collection::vec(byte, 0..max_len)
+    }
+
+    proptest! {
+        #[test]
+        fn any_header_reads_back(
+            (name, link, user) in (text(300), text(150), text(40)),
+            (size, uid, seconds) in (0..1_u64 << 62, any::<u32>(), any::<i64>()),
+            (shift, nanoseconds) in (0..62, prop_oneof![Just(0), 0..1_000_000_000_u32]),
+            is_link: bool,
+        ) {
+            let mtime = Time((seconds >> shift, nanoseconds));
+            let common = Member { name: [&name[..], b"x"].concat(), user, uid: uid >> (shift / 2), mtime, ..Member::default() };
+            let member =
+                if is_link { Member { kind: Kind::Symlink, link, ..common } } else { Member { size: size >> shift, ..common } };
+            let mut writer = HeaderWriter::new();
+            let entry = Reader::new(writer.headers(&member)?).next_entry()?.unwrap();
+            prop_assert_eq!(entry.member, member);
+        }
+    }
+}
