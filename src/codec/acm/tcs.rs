@@ -97,7 +97,12 @@ pub(super) fn decode(stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(
     if indices.bits.left() >= 8 || indices.bits.peek(8) != 0 {
         return Err(GOES_ON);
     }
-    split(&Pairs::english(), &merged, limit, out)
+    split(&Pairs::english(), &merged, limit, out)?;
+    // Whether a stream is valid must not depend on how much the limit leaves to spare.
+    if merged.len() > max_merged_len(out.len()) {
+        return Err(CodecError::Corrupt("its merged text is longer than any encoder makes it"));
+    }
+    Ok(())
 }
 
 /// The dictionary, and the merged text in a vector that grows by doubling.
