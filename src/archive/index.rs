@@ -15,8 +15,6 @@ pub(super) const RECORD_TAG: u64 = 1;
 /// The most bytes in a decoded index: about two million members. A larger archive has none.
 const MAX_SIZE: usize = 128 << 20;
 
-/// Up to this size the strongest Zstandard level takes no time worth saving.
-const SMALL_SIZE: usize = 512 << 10;
 const BLOCK_SIZE: usize = 4 << 20;
 
 /// Like values sit together, because they compress better so.
@@ -84,8 +82,8 @@ impl IndexWriter {
             varint::write(column.len() as u64, &mut bytes);
             bytes.extend(column);
         }
-        let level = if bytes.len() <= SMALL_SIZE { "19" } else { "3" };
-        let method = Method::new(Algorithm::Zstd, level).unwrap_or(Algorithm::Zstd.into());
+        // Zstandard, so that listing is quick. Its higher levels would take longer than all the members.
+        let method = Method::new(Algorithm::Zstd, "9").unwrap_or(Algorithm::Zstd.into());
         crate::compress(&bytes, &Options::new().method(method).block_size(BLOCK_SIZE).threads(1)).map(Some)
     }
 }

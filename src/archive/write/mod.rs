@@ -5,6 +5,7 @@ mod language;
 mod members;
 mod order;
 mod output;
+mod sample;
 mod walk;
 
 use std::fs::Metadata;

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{Read, Seek, SeekFrom};
 
 use super::language::Languages;
+use super::sample::is_text;
 use super::walk::{Found, Tree};
 use crate::archive::name;
 use crate::sys::dir::{FileType, Status};
@@ -134,12 +135,6 @@ impl Orderer {
         self.items.sort_by_cached_key(|item| item.part);
         self.items
     }
-}
-
-/// Text in any 8-bit encoding has next to no control characters.
-fn is_text(sample: &[u8]) -> bool {
-    let controls = sample.iter().filter(|byte| matches!(byte, 0..=8 | 14..=26 | 28..=31)).count();
-    controls * 64 <= sample.len()
 }
 
 /// The extension in lower case. Numbers and long words after a dot say nothing about a file's kind.
