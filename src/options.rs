@@ -9,7 +9,7 @@ use crate::{Error, Result, sys};
 
 /// The smallest block size that the encoder takes. Below it, framing outweighs what a codec can save.
 const MIN_BLOCK_SIZE: usize = 64;
-/// Enough for a block of the largest size under any method.
+/// Far above what any level writes.
 const DEFAULT_MEMORY_LIMIT: u64 = 4 << 30;
 const MAX_THREADS: usize = 1024;
 

@@ -18,7 +18,7 @@ use crate::codec::{Algorithm, Coding, Method, TextEncoding};
 /// The first byte of every header. UTF-8 never holds it.
 pub(crate) const LEAD: u8 = 0xF5;
 const LONG_MAGIC: &[u8] = &[LEAD, b'U', b'C', b'Z'];
-const SHORT_MAGIC: &[u8] = &[LEAD, b'u'];
+pub(crate) const SHORT_MAGIC: &[u8] = &[LEAD, b'u'];
 const RECORD_MARKER: &[u8] = &[LEAD, b'R'];
 const VERSION: u8 = 1;
 

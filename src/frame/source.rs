@@ -8,6 +8,9 @@ use super::{Fault, Parsed, parse};
 use crate::{Error, Result};
 
 const BUFFER_SIZE: usize = 8 << 10;
+const READ_STEP: usize = 128 << 10;
+/// A header may claim any size, so memory beyond this is taken only as bytes arrive.
+const RESERVE_STEP: usize = 16 << 20;
 
 pub(crate) struct Source<R> {
     pub(crate) inner: R,
@@ -103,22 +106,25 @@ impl<R: Read> Source<R> {
 
     /// Appends the next bytes to `out` until it is `size` long.
     pub(crate) fn read_up_to(&mut self, size: usize, out: &mut Vec<u8>) -> Result<()> {
-        // A header may claim any size, so memory is committed only as bytes arrive.
-        const STEP: usize = 16 << 20;
         while out.len() < size {
-            let (before, step) = (out.len(), STEP.min(size - out.len()));
-            out.try_reserve_exact(step).map_err(|_| Error::OutOfMemory)?;
-            let buffered = self.buffered().len().min(step);
-            out.extend_from_slice(&self.buffered()[..buffered]);
-            self.start += buffered;
-            let outcome = self.inner.by_ref().take((step - buffered) as u64).read_to_end(out);
-            self.position += (out.len() - before) as u64;
-            outcome?;
-            if out.len() < before + step {
-                return Err(Error::Truncated { position: self.position });
-            }
+            self.read_step(size, out)?;
         }
         Ok(())
+    }
+
+    /// Does a small part of [`Source::read_up_to`].
+    pub(crate) fn read_step(&mut self, size: usize, out: &mut Vec<u8>) -> Result<()> {
+        let (before, step) = (out.len(), READ_STEP.min(size - out.len()));
+        if out.capacity() < before + step {
+            out.try_reserve_exact(RESERVE_STEP.max(before).min(size - before)).map_err(|_| Error::OutOfMemory)?;
+        }
+        let buffered = self.buffered().len().min(step);
+        out.extend_from_slice(&self.buffered()[..buffered]);
+        self.start += buffered;
+        let outcome = self.inner.by_ref().take((step - buffered) as u64).read_to_end(out);
+        self.position += (out.len() - before) as u64;
+        outcome?;
+        if out.len() < before + step { Err(Error::Truncated { position: self.position }) } else { Ok(()) }
     }
 }
 

@@ -58,6 +58,11 @@ impl BlockQueue {
         self.pool.push(buffers(&block), move || decode(position, block, payload, content));
     }
 
+    /// Whether [`BlockQueue::pop`] would give a block without waiting.
+    pub(super) fn has_result(&mut self) -> bool {
+        self.pool.has_result()
+    }
+
     /// Waits for the oldest block's content, which has passed its checksum.
     pub(super) fn pop(&mut self) -> Option<Result<Vec<u8>>> {
         self.pool.pop()

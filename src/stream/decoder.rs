@@ -2,10 +2,14 @@
 
 use std::io::{self, BufRead, Cursor, Read};
 use std::mem;
+use std::time::{Duration, Instant};
 
 use super::blocks::BlockQueue;
 use crate::frame::{Block, Reader, Source};
 use crate::{Error, Options, Result};
+
+/// How long a slow input may hold back a block that is ready.
+const PATIENCE: Duration = Duration::from_millis(20);
 
 /// Decompresses a stream of one or more frames.
 ///
@@ -68,7 +72,8 @@ impl<R: Read> Decoder<R> {
 
     /// Queues blocks until the queue has enough or the stream ends.
     fn read_ahead(&mut self) -> Result<()> {
-        while self.queue.wants_more() {
+        let start = Instant::now();
+        while self.queue.wants_more() && !(start.elapsed() > PATIENCE && self.queue.has_result()) {
             let Some((_, block, payload)) = &mut self.arriving else {
                 let Some(entry) = self.reader.next()? else {
                     self.ending = Some(Ok(()));
@@ -84,8 +89,9 @@ impl<R: Read> Decoder<R> {
             if !self.queue.admits(block)? {
                 break;
             }
-            self.reader.source.read_up_to(block.stored_size, payload)?;
-            if let Some((position, block, payload)) = self.arriving.take() {
+            let size = block.stored_size;
+            self.reader.source.read_step(size, payload)?;
+            if let Some((position, block, payload)) = self.arriving.take_if(|(.., payload)| payload.len() == size) {
                 self.queue.push(position, block, payload);
             }
         }

@@ -1,8 +1,9 @@
 //! Runs jobs on worker threads and gives their results in order.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 type Job = Box<dyn FnOnce() + Send>;
@@ -23,8 +24,8 @@ struct Pending<T> {
     /// The mutex is never contended: it makes the adapters `Sync`.
     result: Mutex<Receiver<T>>,
     weight: u64,
-    /// Dropping it tells a worker not to begin the job.
-    _wanted: Arc<()>,
+    /// Whether the job is done. Dropping it tells a worker not to begin.
+    done: Arc<AtomicBool>,
 }
 
 impl<T: Send + 'static> Pool<T> {
@@ -49,15 +50,16 @@ impl<T: Send + 'static> Pool<T> {
 
     pub(super) fn push(&mut self, weight: u64, job: impl FnOnce() -> T + Send + 'static) {
         let (answer, result) = mpsc::sync_channel(1);
-        let wanted = Arc::new(());
-        let still_wanted: Weak<()> = Arc::downgrade(&wanted);
+        let done = Arc::new(AtomicBool::new(false));
+        let wanted = Arc::downgrade(&done);
         let job = move || {
-            if still_wanted.strong_count() > 0 {
+            if let Some(done) = wanted.upgrade() {
                 let _ = answer.send(job());
+                done.store(true, Ordering::Release);
             }
         };
         self.submit.send(Box::new(job)).expect("the pool holds the receiver");
-        self.pending.push_back(Pending { result: Mutex::new(result), weight, _wanted: wanted });
+        self.pending.push_back(Pending { result: Mutex::new(result), weight, done });
         self.weight += weight;
         if self.pending.len() > 1 {
             self.start();
@@ -80,9 +82,15 @@ impl<T: Send + 'static> Pool<T> {
         }
     }
 
+    /// Whether the oldest result is there. Asking sets the workers to it.
+    pub(super) fn has_result(&mut self) -> bool {
+        self.start();
+        self.pending.front().is_some_and(|oldest| oldest.done.load(Ordering::Acquire))
+    }
+
     /// Waits for the oldest result.
     pub(super) fn pop(&mut self) -> Option<T> {
-        let Pending { result, weight, _wanted } = self.pending.pop_front()?;
+        let Pending { result, weight, done: _still_wanted } = self.pending.pop_front()?;
         self.weight -= weight;
         let result = result.into_inner().unwrap_or_else(PoisonError::into_inner);
         while self.started == 0 {

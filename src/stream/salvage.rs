@@ -8,8 +8,12 @@ use std::io::{Read, Seek};
 
 use super::blocks;
 use crate::codec::Algorithm;
-use crate::frame::{Block, Entry, Fault, Header, LEAD, Source};
-use crate::{Error, Options, Result};
+use crate::frame::{Block, Entry, Fault, Header, LEAD, SHORT_MAGIC, Source};
+use crate::{Options, Result};
+
+/// Hostile headers can all claim the same bytes, and to check each claim would take quadratic time. So checks that
+/// fail may read the input only this many times over.
+const CHECK_ALLOWANCE: u64 = 8;
 
 /// What to do for one part of the content.
 pub(super) enum Step {
@@ -27,7 +31,7 @@ pub(super) fn plan(source: &mut Source<impl Read + Seek>, len: u64, options: &Op
     for item in &found {
         let origin = walk.frame.as_ref().map_or(walk.end.into(), |frame| frame.origin);
         let frame_goes_on = last_of_origin.get(&origin).is_some_and(|&last| last > item.entry.position);
-        let nested = item.origin() != origin && (frame_goes_on || walk.lies_in_last_payload(item, len));
+        let nested = item.origin() != origin && (frame_goes_on || walk.lies_in_last_payload(item));
         if !nested {
             walk.accept(item);
         }
@@ -44,8 +48,9 @@ struct Found {
     entry: Entry,
     /// Where its payload and any padding end.
     next: u64,
-    /// Where the unbroken chain of headers and payloads that it belongs to ends.
-    chain_end: u64,
+    /// The position of the last header in the unbroken chain that leads on from it; or `u64::MAX` if that chain
+    /// closes a frame with the input's last byte.
+    reach: u64,
     /// Its payload is cut off by the end of the input, or is not a block and fails its checksum.
     broken: bool,
 }
@@ -60,69 +65,94 @@ impl Found {
     }
 }
 
-/// Hops from header to header, and searches byte by byte wherever a hop does not land on one.
+/// Hops from header to header, and searches byte by byte wherever a hop does not land on the one that is due.
 fn find_headers(source: &mut Source<impl Read + Seek>, len: u64, options: &Options) -> Result<Vec<Found>> {
+    let mut search = Search { source, len, options, allowance: len.saturating_mul(CHECK_ALLOWANCE) };
     let mut found: Vec<Found> = Vec::new();
-    // Payloads before this point were read once already. Nested claims must not make that quadratic.
-    let mut checked_to = 0;
-    while source.skip_to(|byte| byte == LEAD)? {
-        let position = source.position();
+    while search.source.skip_to(|byte| byte == LEAD)? {
+        let position = search.source.position();
         let expected = position == found.last().map_or(0, |last| last.next);
-        let parsed = match source.peek_header()? {
-            Ok(parsed) => parsed,
+        let item = match search.source.peek_header()? {
+            Ok(parsed) => search.follow(Entry { position, parsed }, expected)?,
             // A short frame's check is too weak to tell a newer version from damage.
-            Err(fault @ Fault::Unsupported(_)) if expected && source.buffered()[1] != b'u' => {
-                return Err(source.blame(fault));
+            Err(fault @ Fault::Unsupported(_)) if expected && !search.source.buffered().starts_with(SHORT_MAGIC) => {
+                return Err(search.source.blame(fault));
             }
-            Err(_) => {
-                source.consume(1);
-                continue;
-            }
+            Err(_) => None,
         };
-        let (payload_at, end) = (position + parsed.len as u64, position + parsed.total_len());
-        let mut item = Found { entry: Entry { position, parsed }, next: end, chain_end: 0, broken: end > len };
-        let doubtful = !expected && matches!(parsed.header, Header::Short { .. });
-        if !item.broken && (doubtful || parsed.header.plain_payload().is_some()) {
-            source.consume(parsed.len);
-            item.broken = payload_at < checked_to || !payload_is_intact(source, &item.entry, options)?;
-            checked_to = if item.broken { checked_to.max(end) } else { checked_to };
+        match item {
+            Some(item) => found.push(item),
+            None => search.source.seek(position + 1)?,
         }
-        if doubtful && item.broken {
-            source.seek(position + 1)?;
-            continue;
-        }
-        source.seek(end.min(len))?;
-        if parsed.header.closes_frame() && end <= len {
-            source.skip_to(|byte| byte != 0)?;
-            item.next = source.position();
-        }
-        if item.next != len && source.peek_header()?.is_err() {
-            // Bytes may have been removed from the payload, so the next header can lie within its stated size.
-            source.seek(payload_at)?;
-        }
-        found.push(item);
     }
-    let mut later = (u64::MAX, 0);
+    let mut later: Option<Found> = None;
     for item in found.iter_mut().rev() {
-        item.chain_end = if item.next == later.0 { later.1 } else { item.next };
-        later = (item.entry.position, item.chain_end);
+        let Entry { position, parsed } = item.entry;
+        if parsed.header.closes_frame() && position + parsed.total_len() == len {
+            item.reach = u64::MAX;
+        } else if let Some(later) = later.filter(|later| later.entry.position == item.next) {
+            item.reach = later.reach;
+        }
+        later = Some(*item);
     }
     Ok(found)
 }
 
-/// Checks the payload that `source` stands at.
-fn payload_is_intact(source: &mut Source<impl Read + Seek>, entry: &Entry, options: &Options) -> Result<bool> {
-    let Some(block) = entry.parsed.header.block() else {
-        return entry.parsed.header.plain_payload().map_or(Ok(true), |payload| source.passes_checksum(payload));
-    };
-    if options.check_memory(blocks::memory(&block)).is_err() {
-        return Ok(false);
+/// The first pass.
+struct Search<'a, R> {
+    source: &'a mut Source<R>,
+    len: u64,
+    options: &'a Options,
+    /// How many more bytes may be read in checks that fail.
+    allowance: u64,
+}
+
+impl<R: Read + Seek> Search<'_, R> {
+    /// Moves to where the search goes on after `entry`. It gives `None` if that is no header after all.
+    fn follow(&mut self, entry: Entry, expected: bool) -> Result<Option<Found>> {
+        let Entry { position, parsed } = entry;
+        let (header, end) = (parsed.header, position + parsed.total_len());
+        let mut item = Found { entry, next: end, reach: position, broken: end > self.len };
+        self.source.seek(end.min(self.len))?;
+        if header.closes_frame() && !item.broken {
+            self.source.skip_to(|byte| byte != 0)?;
+            item.next = self.source.position();
+        }
+        let leads_on = item.next == self.len
+            || self.source.peek_header()?.is_ok_and(|next| match next.header {
+                Header::Record { position: stated, .. } => i128::from(end) - i128::from(stated) == item.origin(),
+                _ => header.closes_frame(),
+            });
+        // One byte of check lets chance pass for a short frame's header.
+        let doubtful = matches!(header, Header::Short { .. }) && !expected;
+        let trusted = leads_on && !doubtful && header.plain_payload().is_none();
+        let intact = !item.broken && (trusted || self.payload_is_intact(&entry)?);
+        if doubtful && !intact {
+            return Ok(None);
+        }
+        item.broken |= !intact && header.block().is_none();
+        // If bytes were removed from the payload, the next header lies within its stated size.
+        self.source.seek(if intact || leads_on { item.next } else { position + parsed.len as u64 })?;
+        Ok(Some(item))
     }
-    let mut payload = Vec::new();
-    source.read_up_to(block.stored_size, &mut payload)?;
-    match blocks::decode(entry.position, block, payload, Vec::new()) {
-        Err(Error::OutOfMemory) => Err(Error::OutOfMemory),
-        outcome => Ok(outcome.is_ok()),
+
+    fn payload_is_intact(&mut self, &Entry { position, parsed }: &Entry) -> Result<bool> {
+        let header = parsed.header;
+        let Some(left) = self.allowance.checked_sub(header.payload_size() as u64) else { return Ok(false) };
+        self.source.seek(position + parsed.len as u64)?;
+        let intact = match (header.block(), header.plain_payload()) {
+            (Some(block), _) if self.options.check_memory(blocks::memory(&block)).is_ok() => {
+                let mut payload = Vec::new();
+                self.source.read_up_to(block.stored_size, &mut payload)?;
+                blocks::decode(position, block, payload, Vec::new()).is_ok()
+            }
+            (_, Some(payload)) => self.source.passes_checksum(payload)?,
+            (block, None) => block.is_none(),
+        };
+        if !intact {
+            self.allowance = left;
+        }
+        Ok(intact)
     }
 }
 
@@ -153,14 +183,13 @@ impl Walk {
     }
 
     /// Whether `item` is content of the last block, rather than what follows a cut in that block.
-    fn lies_in_last_payload(&self, item: &Found, len: u64) -> bool {
+    fn lies_in_last_payload(&self, item: &Found) -> bool {
         let Some(last) = self.last else { return false };
         let keeps_bytes = last.entry.parsed.header.block().is_none_or(|block| {
             matches!(block.coding.method.algorithm(), Algorithm::Store | Algorithm::Zstd | Algorithm::Pack)
         });
         let moved_up = item.origin() < last.origin() && self.continued_by(&item.entry.parsed.header).is_some();
-        let outlasts_it = item.chain_end == len || (self.end < item.chain_end && item.chain_end < len);
-        item.entry.position < self.end && keeps_bytes && !moved_up && !outlasts_it
+        item.reach < self.end && keeps_bytes && !moved_up
     }
 
     fn accept(&mut self, item: &Found) {

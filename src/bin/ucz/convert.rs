@@ -78,12 +78,12 @@ impl Conversion<'_> {
 
     fn decompress(&mut self, out: &mut Tally) -> Result<u64> {
         let mut decoder = Decoder::new(self.input.reader(), self.options);
+        decoder.get_mut().patience = Patience::PerRead(PAUSE);
         let mut counted = 0;
         let error = loop {
             let outcome = write_block(&mut decoder, out).map_err(Error::from);
             let reader = decoder.get_mut();
             self.progress.advance(reader.count - std::mem::replace(&mut counted, reader.count));
-            reader.patience = Patience::PerRead(PAUSE);
             match outcome {
                 Ok(true) => {}
                 Ok(false) => return Ok(counted),
