@@ -44,3 +44,7 @@ pub use error::{Error, Result};
 pub use options::Options;
 pub use stream::{BlockInfo, Decoder, Encoder, FrameInfo, Listing, Piece, Recovery, SeekableDecoder};
 pub use stream::{compress, compress_raw, decompress, decompress_raw};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
