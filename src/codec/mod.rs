@@ -10,8 +10,6 @@ mod method;
 mod mix;
 mod pack;
 mod ppt;
-#[cfg(test)]
-mod published_tests;
 mod store;
 pub(crate) mod unishox;
 mod zstd;

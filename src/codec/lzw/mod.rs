@@ -8,8 +8,8 @@ use crate::model::base::{Base, Symbol};
 pub(super) use decode::decode;
 pub(super) use encode::encode;
 
-/// The dictionary starts afresh at this size, which bounds memory.
-const MAX_ENTRIES: usize = 1 << 20;
+/// The dictionary starts afresh at this size, which keeps it in the processor's cache. No file of the paper reaches it.
+const MAX_ENTRIES: usize = 1 << 18;
 /// It also does so after a phrase of this many bytes, which bounds what one index can stand for.
 const LONG_PHRASE: usize = 1 << 12;
 

@@ -1,31 +1,7 @@
-//! Tests of the codecs that come from papers, on their bare streams.
-
-#[path = "../../tests/common/mod.rs"]
-mod common;
+//! Bare streams: round trips, the paths that only long input reaches, and damage.
 
 use proptest::prelude::*;
-
-use super::{Algorithm, CodecError, Method};
-
-#[test]
-fn sizes_match_the_papers_table() {
-    let Some(corpora) = common::shared("corpora") else { return };
-    let table = std::fs::read_to_string(corpora.join("paper-sizes.csv")).unwrap();
-    let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
-    for (column, &name) in rows[0].iter().enumerate().take(9).skip(2) {
-        let algorithm = if name.starts_with('p') { Algorithm::Ppt } else { Algorithm::Lpt };
-        let method = Method::new(algorithm, if name == algorithm.name() { "paper" } else { name }).unwrap();
-        for row in &rows[1..] {
-            let input = std::fs::read(corpora.join("paper").join(row[0])).unwrap();
-            let stream = method.encode(&input).unwrap();
-            let mut back = Vec::new();
-            method.decode(&stream, input.len(), &mut back).unwrap();
-            assert!(back == input);
-            let gap = 8.0 * stream.len().abs_diff(row[column].parse().unwrap()) as f64 / input.len() as f64;
-            assert!(gap <= 0.015, "{method} is {gap} bits/byte off on {}", row[0]);
-        }
-    }
-}
+use ucz::{Algorithm, Error, Method, Options};
 
 /// Every preset of the four papers' codecs.
 fn methods() -> impl Iterator<Item = Method> {
@@ -39,14 +15,17 @@ fn methods_of(algorithm: Algorithm) -> impl Iterator<Item = Method> {
     methods().filter(move |method| method.algorithm() == algorithm)
 }
 
-fn decode(method: Method, stream: &[u8], limit: usize) -> Result<Vec<u8>, CodecError> {
-    let mut out = Vec::new();
-    method.decode(stream, limit, &mut out).map(|()| out)
+fn encode(method: Method, input: &[u8]) -> ucz::Result<Vec<u8>> {
+    ucz::compress_raw(input, &Options::new().method(method))
+}
+
+fn decode(method: Method, stream: &[u8], limit: usize) -> ucz::Result<Vec<u8>> {
+    ucz::decompress_raw(stream, &Options::new().method(method).max_output(limit as u64))
 }
 
 /// The stream for `input`, checked to decode.
-fn round_trip(method: Method, input: &[u8]) -> Vec<u8> {
-    let stream = method.encode(input).unwrap();
+pub fn round_trip(method: Method, input: &[u8]) -> Vec<u8> {
+    let stream = encode(method, input).unwrap();
     assert!(decode(method, &stream, input.len()).unwrap() == input, "{method} changed the data");
     stream
 }
@@ -74,8 +53,9 @@ fn ppt_halves_its_counts_and_resets() {
 
 #[test]
 fn ppt_resets_when_its_memory_is_full() {
-    let input = text(noise().take(1_700_000).map(|n| 0x20 + n % 96));
-    round_trip(Method::new(Algorithm::Ppt, "paper").unwrap(), &input);
+    let fills: Vec<u8> = noise().take(1_700_000).map(|n| n as u8).collect();
+    let stream = round_trip(Method::new(Algorithm::Ppt, "pub").unwrap(), &[&fills[..], &fills[..300_000]].concat());
+    assert!(stream.len() > 2_200_000, "the start was not forgotten: {} bytes", stream.len());
 }
 
 #[test]
@@ -86,8 +66,8 @@ fn ppt_finds_symbols_in_a_large_alphabet() {
 
 #[test]
 fn lzw_resets_when_full_and_after_a_long_phrase() {
-    let fills: Vec<u8> = noise().take(2_600_000).map(|n| n as u8).collect();
-    let long_phrases = "\u{1F600}".repeat(2_200_000).into_bytes();
+    let fills: Vec<u8> = noise().take(700_000).map(|n| n as u8).collect();
+    let long_phrases = "\u{1F600}".repeat(600_000).into_bytes();
     for method in methods_of(Algorithm::Lpt).chain(Method::new(Algorithm::Acm, "tcs")) {
         round_trip(method, &fills);
         round_trip(method, &long_phrases);
@@ -117,10 +97,11 @@ proptest! {
 
     #[test]
     fn any_bytes_come_back_and_the_limit_is_exact(input in mixed_bytes()) {
-        for method in methods().filter(|method| method.algorithm() != Algorithm::Unishox || method.ids().1 == 0) {
+        for method in methods().filter(|method| method.algorithm() != Algorithm::Unishox || method.preset().id() == 0) {
             let stream = round_trip(method, &input);
             if let Some(less) = input.len().checked_sub(1) {
-                prop_assert_eq!(decode(method, &stream, less), Err(CodecError::TooLong));
+                let is_over = matches!(decode(method, &stream, less), Err(Error::OutputLimit { .. }));
+prop_assert!(is_over, "{method}");
             }
         }
     }
@@ -128,7 +109,7 @@ proptest! {
     #[test]
     fn damaged_streams_stay_within_the_limit(input in mixed_bytes(), place: prop::sample::Index, garbage: Vec<u8>) {
         for method in methods() {
-            let mut stream = method.encode(&input).unwrap_or_default();
+            let mut stream = encode(method, &input).unwrap_or_default();
             stream.truncate(place.index(stream.len() + 1));
             stream.extend(&garbage);
             prop_assert!(decode(method, &stream, 5000).unwrap_or_default().len() <= 5000);
@@ -137,12 +118,10 @@ proptest! {
 }
 
 #[test]
-fn streams_without_an_end_are_refused_long_before_the_limit() {
+fn streams_without_an_end_are_refused_early() {
     for method in methods_of(Algorithm::Ppt).chain(methods_of(Algorithm::Lpt)) {
-        for stream in [&[][..], &[0; 20], &[0xFF; 20], &method.encode(&[b'a'; 1000]).unwrap()[..2]] {
-            let mut out = Vec::new();
-            assert!(matches!(method.decode(stream, 1 << 30, &mut out), Err(CodecError::Corrupt(_))), "{method}");
-            assert!(out.len() < 1 << 24, "{method} wrote {} bytes for {stream:?}", out.len());
+        for stream in [&[][..], &[0; 20], &[0xFF; 20], &encode(method, &[b'a'; 1000]).unwrap()[..2]] {
+            assert!(matches!(decode(method, stream, 1 << 24), Err(Error::Corrupt { .. })), "{method}: {stream:?}");
         }
     }
 }
