@@ -6,7 +6,7 @@ use super::name;
 use crate::sys::dir::Dir;
 
 /// How many levels stay open, so that a deep tree does not use up the process's descriptors.
-const MAX_OPEN: usize = 32;
+const MAX_OPEN: usize = 16;
 
 /// Opens directories below a root, and keeps the last path open since the next is usually near.
 pub(super) struct Cursor {

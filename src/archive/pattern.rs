@@ -21,14 +21,14 @@ impl Pattern {
     fn new(prefix: &str, pattern: &[u8]) -> Self {
         let pattern = characters(pattern);
         let compile = |body: &str| glob::Pattern::new(&format!("{prefix}{body}/*"));
-        let body = pattern.trim_matches('/');
+        let body = pattern.trim_end_matches('/');
         // As in the shell, what is not a pattern stands for itself.
         let compiled = compile(&translate(body)).or_else(|_| compile(&glob::Pattern::escape(body)));
         Self(compiled.unwrap_or_default())
     }
 
     pub(super) fn matches(&self, name: &[u8]) -> bool {
-        self.0.matches(&format!("/{}/", characters(name).trim_matches('/')))
+        self.0.matches(&format!("/{}/", characters(name).trim_end_matches('/')))
     }
 }
 
@@ -85,6 +85,8 @@ mod tests {
             ("*.txt", "a/b.txt", true, true),
             ("b", "a/b/c", false, true),
             ("b", "a/bb", false, false),
+            ("/proc", "/proc/1", true, true),
+            ("/proc", "/src/proc", false, false),
             ("a/", "a/b", true, true),
             ("??.txt", "日本.txt", true, true),
             ("[а-я]*", "книга", true, true),

@@ -15,6 +15,7 @@ pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use listing::{BlockInfo, FrameInfo, Listing};
 pub use oneshot::{compress, compress_raw, decompress, decompress_raw};
+pub(crate) use pool::Pool;
 pub use recovery::{Piece, Recovery};
 pub(crate) use seekable::FrameSpan;
 pub use seekable::SeekableDecoder;

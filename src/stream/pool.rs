@@ -10,7 +10,7 @@ type Job = Box<dyn FnOnce() + Send>;
 
 /// Threads start only once two jobs wait, or on [`Pool::start`]. Until then, and if the system refuses threads,
 /// [`Pool::pop`] runs the job itself.
-pub(super) struct Pool<T> {
+pub(crate) struct Pool<T> {
     threads: usize,
     started: usize,
     /// Dropping it ends the workers.
@@ -29,17 +29,17 @@ struct Pending<T> {
 }
 
 impl<T: Send + 'static> Pool<T> {
-    pub(super) fn new(threads: usize) -> Self {
+    pub(crate) fn new(threads: usize) -> Self {
         let (submit, jobs) = mpsc::channel();
         Self { threads, started: 0, submit, jobs: Arc::new(Mutex::new(jobs)), pending: VecDeque::new(), weight: 0 }
     }
 
-    pub(super) fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.threads
     }
 
     /// How many results are still to be taken.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.pending.len()
     }
 
@@ -48,7 +48,7 @@ impl<T: Send + 'static> Pool<T> {
         self.weight
     }
 
-    pub(super) fn push(&mut self, weight: u64, job: impl FnOnce() -> T + Send + 'static) {
+    pub(crate) fn push(&mut self, weight: u64, job: impl FnOnce() -> T + Send + 'static) {
         let (answer, result) = mpsc::sync_channel(1);
         let done = Arc::new(AtomicBool::new(false));
         let wanted = Arc::downgrade(&done);
@@ -89,7 +89,7 @@ impl<T: Send + 'static> Pool<T> {
     }
 
     /// Waits for the oldest result.
-    pub(super) fn pop(&mut self) -> Option<T> {
+    pub(crate) fn pop(&mut self) -> Option<T> {
         let Pending { result, weight, done: _still_wanted } = self.pending.pop_front()?;
         self.weight -= weight;
         let result = result.into_inner().unwrap_or_else(PoisonError::into_inner);

@@ -139,6 +139,7 @@ fn mistakes_exit_with_2_and_say_what_to_do() {
         ("ucztar tf t/a.txt", "not in ucz format"),
         ("ucz < t/a.txt | ucztar t", "not a tar"),
         ("ucztar xf x.ucz -C none", "directory none"),
+        ("ucztar xOf x.ucz --max-output 100 t/a.txt", "output limit"),
         ("ucztar r t > y.ucz", "regular file"),
         ("ucztar c t > /dev/full", "No space left"),
         ("ucztar tf x.ucz > /dev/full", "No space left"),

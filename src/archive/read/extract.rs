@@ -73,10 +73,12 @@ impl<'a> Extractor<'a> {
             Ok(()) => {}
             Err(Trouble::Archive(error)) => return Err(error),
             Err(Trouble::Member(message)) => observer.report(Severity::Error, &member.name, message)?,
-            Err(Trouble::Blocked { obstacle, message }) => match self.spool.hold(entry, content)? {
-                Some(held) => self.waiting.entry(obstacle).or_default().push((held, message)),
-                None => observer.report(Severity::Error, &member.name, message)?,
-            },
+            Err(Trouble::Blocked { obstacle, message }) => {
+                match self.spool.hold(entry, content, obstacle.len() + message.len())? {
+                    Some(held) => self.waiting.entry(obstacle).or_default().push((held, message)),
+                    None => observer.report(Severity::Error, &member.name, message)?,
+                }
+            }
         }
         if self.target.has_too_many_pending() {
             self.target.settle_directories(observer)?;

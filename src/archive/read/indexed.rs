@@ -43,8 +43,10 @@ fn fetch<R: Read + Seek>(decoder: SeekableDecoder<R>, index: &Index, scan: &mut 
     let block_of = |offset| blocks.partition_point(|block| block.end <= offset);
     let mut reader = Reader::new(decoder);
     let mut ahead = rows().map(|(_, span)| span).peekable();
-    let mut run_end = 0;
+    let (mut run_end, mut total) = (0, 0);
     for (member, span) in rows() {
+        total += span.end - span.start;
+        scan.options.compression.check_output(total)?;
         // A run of blocks that are all needed is decoded in parallel.
         run_end = span.end.max(run_end);
         while let Some(next) = ahead.next_if(|next| block_of(next.start) <= block_of(run_end - 1) + 1) {

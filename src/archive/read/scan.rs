@@ -70,7 +70,7 @@ impl<'a> Scan<'a> {
             Verdict::No => {}
             _ if self.done.contains(&entry.span.start) => {}
             Verdict::Yes => self.hand_on(entry, content)?,
-            Verdict::UnlessExactFollows => match self.spool.hold(entry, content)? {
+            Verdict::UnlessExactFollows => match self.spool.hold(entry, content, 0)? {
                 Some(held) => self.undecided.push(held),
                 None => {
                     let message = "too many members match only in another normal form; give the name as it is stored";

@@ -13,7 +13,7 @@ const MAX_IN_MEMORY: usize = 4 << 20;
 /// The most memory that the headers of held members may take.
 const MAX_HEADERS: usize = 64 << 20;
 
-/// What a held member takes beside its names and sparse map, with room for its holder's notes.
+/// What a held member takes beside its names and sparse map.
 const OVERHEAD: usize = 512;
 
 pub(super) struct Held {
@@ -31,11 +31,12 @@ impl Spool {
         Self { file: SpooledTempFile::new(MAX_IN_MEMORY), headers: 0 }
     }
 
-    /// `None` if too many members are held already.
-    pub(super) fn hold(&mut self, entry: &Entry, content: &mut Content<'_>) -> Result<Option<Held>> {
+    /// `None` if too many members are held already. `notes` is the memory that the caller keeps for this one.
+    pub(super) fn hold(&mut self, entry: &Entry, content: &mut Content<'_>, notes: usize) -> Result<Option<Held>> {
         let member = &entry.member;
         let texts = [&member.name, &member.link, &member.user, &member.group];
-        let cost = OVERHEAD + size_of_val(&entry.segments[..]) + texts.iter().map(|text| text.len()).sum::<usize>();
+        let cost =
+            OVERHEAD + notes + size_of_val(&entry.segments[..]) + texts.iter().map(|text| text.len()).sum::<usize>();
         if self.headers + cost > MAX_HEADERS {
             return Ok(None);
         }

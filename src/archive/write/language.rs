@@ -31,9 +31,8 @@ pub(super) struct Languages {
 }
 
 impl Languages {
-    /// The group of the file at `path`, of which `text` is a sample.
-    pub(super) fn classify(&mut self, path: &[u8], text: &[u8]) -> usize {
-        let (script, pairs) = (sample::script(text), Pairs::of(text));
+    /// The group of the file at `path`, from what a sample of it shows.
+    pub(super) fn classify(&mut self, path: &[u8], script: Script, pairs: Pairs) -> usize {
         let tag = self.locale_tag(path).map(|tag| (tag.to_vec(), script));
         let group = match tag.filter(|tag| self.by_tag.len() < MAX_TAGS || self.by_tag.contains_key(tag)) {
             Some(tag) => *self.by_tag.entry(tag).or_insert(self.groups.len()),

@@ -2,6 +2,7 @@
 
 mod append;
 mod language;
+mod look;
 mod members;
 mod order;
 mod output;
@@ -19,6 +20,7 @@ use super::name::MAX_ACCOUNT_NAME;
 use super::tar::END_MARKER;
 use super::{Observer, Time};
 use crate::{Algorithm, Encoder, Error, Options, Result};
+use look::Looker;
 use members::MemberWriter;
 use order::Orderer;
 use output::Output;
@@ -131,14 +133,16 @@ fn write_members<W: Write>(
         return Err(Error::InvalidOption { reason: "a user or group name holds at most 256 bytes, and no NUL" });
     }
     let mut tree = Tree::new(inputs, options.dereference);
+    let mut looker = Looker::new(&tree, options.compression.thread_count());
     let walk = Walk::new(&mut tree, options, output.observer());
     let items = if options.sort == Sort::Content {
         let mut orderer = Orderer::default();
-        walk.run(inputs, |found, tree| orderer.add(found, tree))?;
+        walk.run(inputs, |found| looker.push(found).into_iter().for_each(|seen| orderer.add(seen)))?;
+        looker.finish().for_each(|seen| orderer.add(seen));
         orderer.finish(inputs.len() > 1)
     } else {
         let mut items = Vec::new();
-        walk.run(inputs, |found, _| items.push(found.into()))?;
+        walk.run(inputs, |found| items.push(found.into()))?;
         items
     };
     let output = MemberWriter::new(output, &mut index, options).write_all(items, &mut tree)?;

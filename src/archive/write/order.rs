@@ -1,20 +1,12 @@
-//! The order of members (`docs/ucztar.md`), and the first look at each file that it takes.
+//! The order of members (`docs/ucztar.md`).
 
 use std::collections::HashSet;
-use std::io::{Read, Seek, SeekFrom};
 
 use super::language::Languages;
-use super::sample::is_text;
-use super::walk::{Found, Tree};
+use super::look::{Look, Seen};
+use super::walk::Found;
 use crate::archive::name;
-use crate::sys::dir::{FileType, Status};
-
-/// How much of a file is looked at: its middle, since licences and markup make beginnings look alike.
-const SAMPLE: u64 = 4 << 10;
-
-/// Small files are kept from the first look, up to a budget, so that they are opened only once.
-const MAX_KEPT_FILE: u64 = 16 << 10;
-const MAX_KEPT_TOTAL: u64 = 64 << 20;
+use crate::sys::dir::FileType;
 
 /// A file that waits its turn.
 pub(super) struct Item {
@@ -60,7 +52,6 @@ type Extension = [u8; 6];
 pub(super) struct Orderer {
     items: Vec<Item>,
     languages: Languages,
-    kept: u64,
     /// The items of the directories above the last file.
     ancestors: Vec<usize>,
     closed: usize,
@@ -68,7 +59,7 @@ pub(super) struct Orderer {
 
 impl Orderer {
     /// Takes the next file of the walk.
-    pub(super) fn add(&mut self, found: Found, tree: &mut Tree) {
+    pub(super) fn add(&mut self, (found, look): Seen) {
         self.close_directories(found.depth);
         let mut item = Item::from(found);
         match item.found.status.file_type {
@@ -77,8 +68,17 @@ impl Orderer {
                 item.part = Part::Opening;
                 self.ancestors.iter().for_each(|&ancestor| self.items[ancestor].part = Part::Opening);
             }
-            FileType::File if item.found.status.size > 0 => self.look_at(&mut item, tree),
             _ => {}
+        }
+        if let Some(Look { text, content }) = look {
+            let extension = extension(&item.found.name);
+            item.content = content;
+            item.part = match text {
+                Some((script, pairs)) => {
+                    Part::Text { extension, language: self.languages.classify(item.found.own_path(), script, *pairs) }
+                }
+                None => Part::Binary { extension },
+            };
         }
         self.items.push(item);
     }
@@ -89,31 +89,6 @@ impl Orderer {
                 self.items[directory].part = Part::Closing { place: self.closed };
                 self.closed += 1;
             }
-        }
-    }
-
-    fn look_at(&mut self, item: &mut Item, tree: &mut Tree) {
-        let size = item.found.status.size;
-        let keep = size <= MAX_KEPT_FILE && self.kept + size <= MAX_KEPT_TOTAL;
-        let (sample_start, sample_len) = (size.saturating_sub(SAMPLE) / 2, size.min(SAMPLE));
-        let (start, len) = if keep { (0, size) } else { (sample_start, sample_len) };
-        // A file that cannot be read is reported when its turn comes.
-        let Ok(mut file) = tree.open(&item.found) else { return };
-        let mut bytes = vec![0; len as usize];
-        if (start > 0 && file.seek(SeekFrom::Start(start)).is_err()) || file.read_exact(&mut bytes).is_err() {
-            return;
-        }
-
-        let sample = &bytes[(sample_start - start) as usize..][..sample_len as usize];
-        let extension = extension(&item.found.name);
-        item.part = if is_text(sample) {
-            Part::Text { extension, language: self.languages.classify(item.found.own_path(), sample) }
-        } else {
-            Part::Binary { extension }
-        };
-        if keep && Status::of(&file).is_ok_and(|now| now == item.found.status) {
-            self.kept += size;
-            item.content = Some(bytes);
         }
     }
 

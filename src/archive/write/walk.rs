@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::sync::Arc;
 
 use super::{CreateOptions, Input, Sort};
 use crate::archive::cursor::Cursor;
@@ -39,7 +40,7 @@ impl Found {
 
 /// Reaches files from their inputs. A directory that is swapped for a symlink meanwhile is not followed.
 pub(super) struct Tree {
-    roots: Vec<Vec<u8>>,
+    roots: Arc<[Vec<u8>]>,
     follow: bool,
     open: Option<(usize, Cursor)>,
 }
@@ -48,6 +49,10 @@ impl Tree {
     pub(super) fn new(inputs: &[Input], follow: bool) -> Self {
         let root = |input: &Input| trim_slashes(dir::path_bytes(&input.directory.join(&input.path))).to_vec();
         Self { roots: inputs.iter().map(root).collect(), follow, open: None }
+    }
+
+    pub(super) fn closed_copy(&self) -> Self {
+        Self { roots: Arc::clone(&self.roots), follow: self.follow, open: None }
     }
 
     pub(super) fn open(&mut self, found: &Found) -> io::Result<File> {
@@ -96,7 +101,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Passes `take` every file below `inputs`, each directory before its contents.
-    pub(super) fn run(mut self, inputs: &[Input], mut take: impl FnMut(Found, &mut Tree)) -> io::Result<()> {
+    pub(super) fn run(mut self, inputs: &[Input], mut take: impl FnMut(Found)) -> io::Result<()> {
         let mut dropped_prefixes = std::collections::HashSet::new();
         for (index, input) in inputs.iter().enumerate() {
             let given = trim_slashes(dir::path_bytes(&input.path));
@@ -112,7 +117,7 @@ impl<'a> Walk<'a> {
             let mut next = Some(Vec::new());
             while let Some(below) = next {
                 if let Some(found) = self.visit(index, given, below)? {
-                    take(found, self.tree);
+                    take(found);
                 }
                 next = self.next_path();
             }
@@ -141,7 +146,9 @@ impl<'a> Walk<'a> {
             Err(error) => return report_unreadable(self.observer, &path, "stat", &error).map(|()| None),
         };
         if self.left_out.contains(&status.id) {
-            return Ok(None);
+            // Meeting the archive in a directory is no surprise, but meeting it like this may be.
+            let is_unexpected = below.is_empty() || status.has_other_names;
+            return if is_unexpected { self.skip(Severity::Note, &path, "is the archive; left out") } else { Ok(None) };
         }
         if status.file_type == FileType::Socket {
             return self.skip(Severity::Note, &path, "socket ignored");
