@@ -200,6 +200,14 @@ impl Dir {
     }
 
     pub(crate) fn rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
+        // On ext4, renaming over a file starts writing the new one to disk, which makes extraction several times
+        // slower. An exchange is as atomic, and does not.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        if self.status(to, false).is_ok_and(|old| old.file_type == FileType::File)
+            && fcntl::renameat2(self.fd(), from, self.fd(), to, fcntl::RenameFlags::RENAME_EXCHANGE).is_ok()
+        {
+            return self.remove_file(from);
+        }
         Ok(fcntl::renameat(self.fd(), from, self.fd(), to)?)
     }
 

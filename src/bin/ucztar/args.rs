@@ -17,7 +17,7 @@ Examples:
   ucztar -xOf books.tar.ucz books/a.txt     print one member
   ucztar cf - dir | ssh host ucztar xpf -   copy a tree";
 
-const EXIT_STATUS: &str = "Exit status: 0 on success, 1 if files differ or changed while being read, 2 on errors.";
+const EXIT_STATUS: &str = "Exit status:\n  0 on success, 1 if files differ or changed while being read, 2 on errors.";
 
 const OPERATIONS: &str = "Operations (give one)";
 const CHOOSING: &str = "Choosing files";
@@ -78,8 +78,8 @@ pub struct Args {
     /// Show no progress bar
     #[arg(long)]
     pub no_progress: bool,
-    /// Print a man page or shell completions
-    #[arg(long, value_name = "WHAT", group = "operation")]
+    /// Print the man page, or completions: man, bash, zsh, fish
+    #[arg(long, value_name = "WHAT", hide_possible_values = true, group = "operation")]
     pub generate: Option<Generate>,
     /// Print help
     #[arg(long, action = ArgAction::HelpShort)]
