@@ -1,7 +1,7 @@
 //! The thesis's text compression solution: merged pairs, then LZW, then Huffman.
 //!
 //! Huffman gains nothing on LZW's packed bytes. It does gain on which slice of the dictionary an index lies in,
-//! because old entries are used far more often than new ones.
+//! because old entries are used a little more often than new ones, and it needs no whole number of bits for an index.
 
 use super::huffman::{Huffman, Lookup, SYMBOLS, TABLE_BITS};
 use super::merge::{max_merged_len, merge};
