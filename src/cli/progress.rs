@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
@@ -28,13 +28,19 @@ impl Progress {
         let style = ProgressStyle::with_template(if total.is_some() { WITH_TOTAL } else { WITHOUT_TOTAL });
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
             .with_style(style.expect("the templates are valid"));
-        let (later, interrupted) = (bar.clone(), bar.clone());
+        let (later, start) = (bar.clone(), Instant::now());
         let _ = thread::Builder::new().spawn(move || {
             thread::sleep(DELAY);
             later.set_draw_target(ProgressDrawTarget::stderr());
             later.enable_steady_tick(Duration::from_millis(200));
         });
-        Self(Some((bar, Arc::new(on_signal(move || interrupted.finish_and_clear())))))
+        // Not through the bar, whose lock may be held by a thread that is stuck in a write.
+        let erase = move || {
+            if start.elapsed() >= DELAY {
+                let _ = io::stderr().write_all(b"\r\x1B[2K");
+            }
+        };
+        Self(Some((bar, Arc::new(on_signal(erase)))))
     }
 
     /// Counts `bytes` as done.

@@ -5,7 +5,7 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{Fault, Parsed, parse};
-use crate::{Error, Result};
+use crate::{Error, Result, sys};
 
 const BUFFER_SIZE: usize = 8 << 10;
 const READ_STEP: usize = 128 << 10;
@@ -117,6 +117,7 @@ impl<R: Read> Source<R> {
         let (before, step) = (out.len(), READ_STEP.min(size - out.len()));
         if out.capacity() < before + step {
             out.try_reserve_exact(RESERVE_STEP.max(before).min(size - before)).map_err(|_| Error::OutOfMemory)?;
+            sys::pages::prefer_huge(out.spare_capacity_mut());
         }
         let buffered = self.buffered().len().min(step);
         out.extend_from_slice(&self.buffered()[..buffered]);

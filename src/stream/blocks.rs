@@ -2,12 +2,17 @@
 
 use super::pool::Pool;
 use crate::frame::Block;
-use crate::{Error, Options, Result};
+use crate::{Error, Options, Result, sys};
 
 /// The content that may wait for each thread. Blocks differ in size, so many small ones must be able to queue
 /// behind a large one.
 const QUEUE_BYTES_PER_THREAD: u64 = 16 << 20;
 const QUEUE_BLOCKS_PER_THREAD: usize = 64;
+
+/// Up to this size, address space for a block's content is taken on its header's word.
+const MAX_RESERVED: usize = 64 << 20;
+/// Room for codecs that write a little past the end, so that they need not move the buffer.
+const SLACK: usize = 256;
 
 pub(super) struct BlockQueue {
     options: Options,
@@ -98,6 +103,12 @@ pub(super) fn decode(position: u64, block: Block, payload: Vec<u8>, mut content:
     if block.coding == crate::frame::stored() && block.stored_size == block.decoded_size {
         content = payload;
     } else {
+        if content.capacity() < block.decoded_size && block.decoded_size <= MAX_RESERVED {
+            // A new buffer, since growing the old one would copy it. If this fails, so will the codec.
+            content = Vec::new();
+            let _ = content.try_reserve_exact(block.decoded_size + SLACK);
+            sys::pages::prefer_huge(content.spare_capacity_mut());
+        }
         let decoded = block.coding.decode(&payload, block.decoded_size, &mut content);
         decoded.map_err(|error| Error::from_codec(error, position))?;
     }

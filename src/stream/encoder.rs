@@ -179,11 +179,10 @@ impl<W: Write> Encoder<W> {
         self.may_be_short = false;
         let taken = self.cut(take_all);
         self.pool.start();
-        // One block size for each thread keeps all of them busy while the next window fills. Windows that were
-        // ended early weigh little, so their number is bounded too.
-        let threads = if self.pool.threads() > 1 { self.pool.threads() } else { 0 };
-        while self.pool.weight() > (threads as u64) * self.block_size as u64
-            || self.earlier.iter().filter(|window| Arc::strong_count(window) > 1).count() > threads
+        // A window for each thread keeps all of them busy while the next one fills.
+        let allowed = if self.pool.threads() > 1 { self.pool.threads() } else { 0 };
+        while self.earlier.iter().chain([&self.window]).filter(|window| Arc::strong_count(window) > 1).count() > allowed
+            && self.pool.len() > 0
         {
             self.write_next_block()?;
         }

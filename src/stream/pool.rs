@@ -90,15 +90,12 @@ impl<T: Send + 'static> Pool<T> {
 
     /// Waits for the oldest result.
     pub(crate) fn pop(&mut self) -> Option<T> {
-        let Pending { result, weight, done: _still_wanted } = self.pending.pop_front()?;
+        let Pending { result, weight, done } = self.pending.pop_front()?;
         self.weight -= weight;
         let result = result.into_inner().unwrap_or_else(PoisonError::into_inner);
-        while self.started == 0 {
-            // Jobs that `clear` gave up come first, and do nothing.
+        // Jobs that `clear` gave up come first, and do nothing.
+        while self.started == 0 && !done.load(Ordering::Acquire) {
             next_job(&self.jobs)?();
-            if let Ok(result) = result.try_recv() {
-                return Some(result);
-            }
         }
         Some(result.recv().expect("a worker panicked"))
     }

@@ -103,7 +103,7 @@ struct Search<'a, R> {
     source: &'a mut Source<R>,
     len: u64,
     options: &'a Options,
-    /// How many more bytes may be read in checks that fail.
+    /// How many more bytes may be read in padding and in checks that fail.
     allowance: u64,
 }
 
@@ -114,9 +114,10 @@ impl<R: Read + Seek> Search<'_, R> {
         let (header, end) = (parsed.header, position + parsed.total_len());
         let mut item = Found { entry, next: end, reach: position, broken: end > self.len };
         self.source.seek(end.min(self.len))?;
-        if header.closes_frame() && !item.broken {
+        if header.closes_frame() && !item.broken && self.allowance > 0 {
             self.source.skip_to(|byte| byte != 0)?;
             item.next = self.source.position();
+            self.allowance = self.allowance.saturating_sub(item.next - end);
         }
         let leads_on = item.next == self.len
             || self.source.peek_header()?.is_ok_and(|next| match next.header {

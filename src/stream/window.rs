@@ -12,8 +12,9 @@ pub(super) struct Window {
 
 impl Window {
     pub(super) fn new(size: usize) -> Result<Self> {
-        let map = MmapMut::map_anon(size).map_err(|_| Error::OutOfMemory)?;
-        sys::limits::prefer_huge_pages(&map);
+        let mut map = MmapMut::map_anon(size).map_err(|_| Error::OutOfMemory)?;
+        // Not at the very start, or a one-line input would pay for clearing a huge page.
+        sys::pages::prefer_huge(&mut map[1..]);
         Ok(Self { map, filled: 0 })
     }
 

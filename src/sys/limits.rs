@@ -1,9 +1,8 @@
-//! How much memory there is, and how it is paged.
+//! How much memory there is.
 
 use std::fs;
 use std::path::Path;
 
-use memmap2::MmapMut;
 use nix::sys::resource::{Resource, getrlimit};
 
 /// The least of the machine's memory, the cgroup's limit and the process's own limits, as far as they can be read.
@@ -33,16 +32,6 @@ fn cgroup_memory(groups: &str, mount: &Path) -> Option<u64> {
         Path::new(group).ancestors().filter_map(read).min()
     };
     groups.lines().filter_map(limit_of).min()
-}
-
-/// Asks for huge pages beyond the start of `map`: a long input then takes few faults, and a short one clears no
-/// more memory than it uses.
-pub(crate) fn prefer_huge_pages(map: &MmapMut) {
-    const START: usize = 512 << 10;
-    if map.len() > START {
-        #[cfg(target_os = "linux")]
-        let _ = map.advise_range(memmap2::Advice::HugePage, START, map.len() - START);
-    }
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ pub(crate) mod dir;
 #[cfg(feature = "cli")]
 pub mod files;
 pub(crate) mod limits;
+pub(crate) mod pages;
 #[cfg(feature = "cli")]
 pub(crate) mod signals;
 pub(crate) mod users;

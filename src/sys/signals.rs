@@ -26,7 +26,11 @@ pub(crate) fn watch(react: fn(Signal) -> !) -> io::Result<()> {
     for signal in fatal {
         signal_hook::flag::register_usize(signal, Arc::clone(&CAUGHT), signal as usize)?;
     }
-    let wait = move || signals.forever().for_each(|signal| react(Signal(signal)));
+    let wait = move || {
+        if let Some(signal) = signals.forever().next() {
+            react(Signal(signal))
+        }
+    };
     std::thread::Builder::new().name("signals".into()).stack_size(256 << 10).spawn(wait).map(drop)
 }
 

@@ -91,6 +91,24 @@ fn a_pause_at_any_byte_holds_back_no_whole_block() {
     assert_eq!(given, unpack(&stream).unwrap());
 }
 
+/// Gives a few bytes at a time, slowly.
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+        self.0.by_ref().take(30).read(buf)
+    }
+}
+
+#[test]
+fn a_slow_input_does_not_have_to_fill_the_queue_first() {
+    let stream = pack(&noise(64_000, 1), Algorithm::Store, 64);
+    let mut decoder = Decoder::new(Trickle(&stream), &Options::new().threads(32));
+    decoder.read_exact(&mut [0]).unwrap();
+    assert!(decoder.get_ref().0.len() > stream.len() / 2);
+}
+
 #[test]
 fn reading_ahead_is_bounded() {
     let stream = pack(&noise(2_000_000, 1), Algorithm::Store, 2000);

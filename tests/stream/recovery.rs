@@ -3,11 +3,12 @@
 use std::io::Cursor;
 use std::ops::Range;
 
+use proptest::prelude::*;
 use ucz::{Algorithm, Error, Options, Piece, Recovery};
 
-use crate::forge::Frame;
+use crate::forge::{Frame, short};
 use crate::samples::{noise, text};
-use crate::{blocks, pack, stored_range, unpack};
+use crate::{blocks, pack, seeded, stored_range, unpack};
 
 fn recover(stream: &[u8]) -> ucz::Result<Vec<Piece>> {
     Recovery::new(Cursor::new(stream), &Options::new().threads(1))?.collect()
@@ -133,6 +134,32 @@ fn a_loss_is_measured_where_a_later_record_allows() {
         Piece::Lost { offset: 6, len: None },
     ];
     assert_eq!(recover(&stream).unwrap(), expected);
+}
+
+#[test]
+fn headers_that_all_claim_the_same_bytes_are_searched_in_linear_time() {
+    // Each claims a payload that ends in the zeros, which could be padding. A quadratic search would read 80 GB.
+    let claim = short(0, [2 << 20, 1 << 20], b"");
+    let stream = [claim.repeat(20_000), vec![0; 4 << 20]].concat();
+    assert_eq!(data(&recover(&stream).unwrap()), []);
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn any_splicing_gives_only_true_blocks_and_owns_up(
+        cuts in prop::collection::vec((0..3000_usize, 0..900_usize), 1..6),
+    ) {
+        let stream = [plain(), vec![0; 20], pack(&text(900, 3), Algorithm::Store, 300), plain()].concat();
+        let content = unpack(&stream).unwrap();
+        let spliced: Vec<u8> = cuts.iter().flat_map(|&(start, len)| stream.iter().skip(start).take(len)).copied().collect();
+        let pieces = recover(&[&stream[..30], &spliced].concat()).unwrap();
+        for (_, bytes) in data(&pieces) {
+            prop_assert!(content.windows(bytes.len()).any(|window| window == bytes));
+        }
+        prop_assert!(pieces.iter().any(|piece| matches!(piece, Piece::Lost { .. })), "no loss was reported");
+    }
 }
 
 #[test]

@@ -120,6 +120,8 @@ fn a_range_crosses_blocks_and_frames_and_decodes_no_others() {
         sandbox.ok(&format!("ucz -dc --range {range} z > part; ucz --range {range} < <(cat z) | cmp - part"));
         assert_eq!(sandbox.read("part"), content[expected]);
     }
+    sandbox.ok("head -c 2000 z > cut; ucz --range 5:9 cut | cmp - <(tail -c +6 c | head -c 9)");
+    sandbox.fails("ucz --range 5: cut", 1, "truncated");
     sandbox.ok("printf X | dd of=z bs=1 seek=100 conv=notrunc status=none; ucz --range 2K: z | cmp - c -i 0:2048");
     sandbox.fails("ucz --range 0:1 z", 1, "corrupt at byte");
 }

@@ -24,6 +24,12 @@ fn start_long_job(sandbox: &Sandbox, prefix: &str) -> Child {
     child
 }
 
+#[track_caller]
+fn ends_in_error(child: Child, words: &str) {
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(words), "{output:?}");
+}
+
 /// The length of the temporary file.
 fn written(sandbox: &Sandbox) -> u64 {
     let names = sandbox.names();
@@ -107,10 +113,7 @@ fn a_source_that_changes_meanwhile_is_kept() {
     let sandbox = Sandbox::new();
     let child = start_long_job(&sandbox, "exec");
     sandbox.write("big", b"new content");
-    let output = child.wait_with_output().unwrap();
-    assert!(
-        output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("big: the file shrank")
-    );
+    ends_in_error(child, "big: the file shrank");
     assert_eq!(sandbox.names(), "a b big");
 
     // The same size with other bytes. The file is large enough for the write to land before the end.
@@ -119,8 +122,7 @@ fn a_source_that_changes_meanwhile_is_kept() {
     let child = sandbox.spawn("exec ucz --algo zstd --block-size 64K -T1 big");
     wait_until(|| written(&sandbox) > 0);
     file.write_all(b"edit").unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("big: changed while"));
+    ends_in_error(child, "big: changed while");
     assert_eq!(sandbox.names(), "a b big");
 }
 
@@ -157,8 +159,7 @@ fn verify_accepts_a_true_result_and_refuses_a_spoilt_one() {
     let temporary = sandbox.path(sandbox.names().split(' ').next().unwrap());
     std::os::unix::fs::FileExt::write_all_at(&File::options().write(true).open(temporary).unwrap(), b"rot", 20)
         .unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("verification failed"));
+    ends_in_error(child, "verification failed");
     assert_eq!(sandbox.names(), "a b big c");
 }
 

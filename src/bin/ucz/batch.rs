@@ -50,7 +50,7 @@ fn regular_size(source: &Source) -> Option<u64> {
         Source::Path(path) => fs::metadata(path),
     };
     // What cannot be read takes no time.
-    metadata.map_or(Some(0), |file| (file.is_file() || file.is_dir()).then(|| file.len()))
+    metadata.map_or(Some(0), |file| (file.is_file() || file.is_dir()).then_some(file.len()))
 }
 
 /// A bar would garble output on the terminal, and whatever else in a pipeline prints there.

@@ -113,15 +113,19 @@ impl Conversion<'_> {
         let options = self.options.clone().max_output(u64::MAX);
         let len = range.end - range.start;
         if self.input.can_seek() {
-            let mut decoder = SeekableDecoder::new(&self.input.file, &options)?;
-            decoder.seek(SeekFrom::Start(range.start))?;
-            decoder.read_ahead_to(range.end);
-            self.copy_within_limit(decoder.take(len), out)?;
-        } else {
-            let mut decoder = Decoder::new(self.input.reader(), &options);
-            io::copy(&mut decoder.by_ref().take(range.start), &mut io::sink())?;
-            self.copy_within_limit(decoder.take(len), out)?;
+            match SeekableDecoder::new(&self.input.file, &options) {
+                Ok(mut decoder) => {
+                    decoder.seek(SeekFrom::Start(range.start))?;
+                    decoder.read_ahead_to(range.end);
+                    return self.copy_within_limit(decoder.take(len), out).map(|()| 0);
+                }
+                // The range may lie before the fault, as it does in a log that is still being written.
+                Err(_) => (&self.input.file).rewind()?,
+            }
         }
+        let mut decoder = Decoder::new(self.input.reader(), &options);
+        io::copy(&mut decoder.by_ref().take(range.start), &mut io::sink())?;
+        self.copy_within_limit(decoder.take(len), out)?;
         Ok(0)
     }
 
@@ -141,8 +145,10 @@ impl Conversion<'_> {
         for piece in Recovery::new(&file, self.options)? {
             match (piece?, losses.last_mut()) {
                 (Piece::Data { bytes, .. }, _) => out.write_all(&bytes)?,
-                (Piece::Lost { offset, len: Some(len) }, Some((start, Some(run)))) if *start + *run == offset => {
-                    *run += len;
+                (Piece::Lost { offset, len: Some(len) }, Some((start, Some(run))))
+                    if start.saturating_add(*run) == offset =>
+                {
+                    *run = run.saturating_add(len);
                 }
                 (Piece::Lost { offset, len }, _) => losses.push((offset, len)),
                 _ => {}
@@ -170,7 +176,7 @@ impl Conversion<'_> {
 fn describe_loss(offset: u64, len: Option<u64>) -> String {
     match len {
         Some(0) => format!("damaged framing at offset {offset} of the content; no content is missing there"),
-        Some(len) => format!("lost bytes {offset} to {} of the content ({len} bytes)", offset + len - 1),
+        Some(len) => format!("lost bytes {offset} to {} of the content ({len} bytes)", offset.saturating_add(len - 1)),
         None => format!("lost an unknown number of bytes from offset {offset} of the content"),
     }
 }

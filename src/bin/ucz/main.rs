@@ -53,12 +53,11 @@ fn run(settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
 }
 
 fn list_algorithms(out: &mut dyn Write) -> std::io::Result<()> {
-    let names = Algorithm::ALL.iter().flat_map(|algorithm| algorithm.presets()).map(|preset| preset.name().len());
-    let width = names.max().unwrap_or(0);
     for algorithm in Algorithm::ALL {
         writeln!(out, "{algorithm}: {}", algorithm.summary())?;
         let mut presets: Vec<_> = algorithm.presets().iter().collect();
         presets.sort_by_key(|preset| preset.id());
+        let width = presets.iter().map(|preset| preset.name().len()).max().unwrap_or(0);
         for preset in presets {
             let default = if *preset == algorithm.presets()[0] { " (default)" } else { "" };
             writeln!(out, "  {:>2}  {:width$}  {}{default}", preset.id(), preset.name(), preset.summary())?;
