@@ -23,7 +23,7 @@ fn hostile_headers_are_refused_in_little_memory() {
     ];
     for frame in frames {
         sandbox.write("h", &frame);
-        for flags in ["-t", "-dc", "-l", "--range 0:1"] {
+        for flags in ["-t", "-dc", "-l", "--range 0:"] {
             let run = sandbox.run(&format!("{CAPPED} ucz {flags} h"));
             assert!(run.status == 1 && (run.stderr.contains("corrupt") || run.stderr.contains("truncated")), "{run:?}");
         }
