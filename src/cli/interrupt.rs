@@ -47,6 +47,7 @@ impl Drop for SignalGuard {
 /// From now on, a signal that ends the process runs the clean-ups first. Call it before any thread starts.
 pub fn handle_signals() -> io::Result<()> {
     crate::sys::files::default_mode();
+    crate::sys::limits::spare_address_space();
     signals::watch(clean_up_and_die)
 }
 

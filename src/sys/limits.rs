@@ -34,6 +34,17 @@ fn cgroup_memory(groups: &str, mount: &Path) -> Option<u64> {
     groups.lines().filter_map(limit_of).min()
 }
 
+/// Under `ulimit -v`, makes all threads share one heap: glibc would reserve 64 MiB of that space for each.
+#[cfg(feature = "cli")]
+#[allow(unsafe_code)]
+pub(crate) fn spare_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if getrlimit(Resource::RLIMIT_AS).is_ok_and(|(soft, _)| soft != nix::libc::RLIM_INFINITY) {
+        // SAFETY: it takes two integers, and affects only heaps that are not yet made.
+        unsafe { nix::libc::mallopt(nix::libc::M_ARENA_MAX, 1) };
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

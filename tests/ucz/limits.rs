@@ -72,6 +72,6 @@ fn the_output_limit_stops_a_small_file_from_filling_a_disk() {
 
 #[test]
 fn a_stream_longer_than_the_address_space_passes_through() {
-    let line = format!("{CAPPED} head -c 400M /dev/zero | ucz --algo zstd --block-size 4M | ucz -d | wc -c");
+    let line = format!("{CAPPED} head -c 400M /dev/zero | ucz -T6 --algo zstd --block-size 4M | ucz -T4 -d | wc -c");
     assert_eq!(Sandbox::new().ok(&line).trim(), (400 << 20).to_string());
 }
