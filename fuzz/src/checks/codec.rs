@@ -1,0 +1,82 @@
+//! The decoders, fed directly, so that no checksum hides them. An input's first byte picks the method.
+
+use ucz::{Algorithm, Error, Method, unishox};
+
+use super::dice::Dice;
+use super::frames::short_frame;
+use super::{MAX_OUTPUT, limits};
+use crate::forge::crc;
+
+pub fn ppt_paper(input: &[u8]) {
+    decode(input, |method| method.algorithm() == Algorithm::Ppt && is_published(method));
+}
+
+pub fn ppt_tuned(input: &[u8]) {
+    decode(input, |method| method.algorithm() == Algorithm::Ppt && !is_published(method));
+}
+
+pub fn lpt(input: &[u8]) {
+    decode(input, |method| method.algorithm() == Algorithm::Lpt);
+}
+
+pub fn acm(input: &[u8]) {
+    decode(input, |method| method.algorithm() == Algorithm::Acm);
+}
+
+pub fn mix(input: &[u8]) {
+    decode(input, |method| method.algorithm() == Algorithm::Mix);
+}
+
+pub fn pack(input: &[u8]) {
+    decode(input, |method| matches!(method.algorithm(), Algorithm::Pack | Algorithm::Zstd));
+}
+
+/// As a codec, as a short string, and as an array of lines.
+pub fn unishox(input: &[u8]) {
+    let content = decode(input, |method| method.algorithm() == Algorithm::Unishox);
+    let mut dice = Dice(input);
+    let preset = dice.pick(unishox::Preset::ALL);
+    let mut room = [0; 1000];
+    let string = unishox::decompress(dice.0, preset, &mut room).ok().map(|len| &room[..len]);
+    assert_eq!(string, content.as_deref().filter(|content| content.len() <= 1000));
+
+    let streams: Vec<_> = std::iter::from_fn(|| (!dice.is_empty()).then(|| dice.bytes())).take(8).collect();
+    for index in 0..streams.len() {
+        assert!(unishox::decompress_line(&streams, index, preset, 1000).unwrap_or_default().len() <= 1000);
+    }
+}
+
+/// The text encoding, which only a frame can ask for. The first two bytes give the size that the frame states.
+pub fn utf16(input: &[u8]) {
+    let mut dice = Dice(input);
+    let len = dice.below(1 << 16);
+    let frame = short_frame(Algorithm::Store.into(), true, len, [0; 4], dice.0);
+    match ucz::decompress(&frame, &limits()) {
+        Ok(content) => assert_eq!((content.len(), crc(&content)), (len, [0; 4])),
+        Err(error) => assert!(matches!(error, Error::Corrupt { .. }), "{error}"),
+    }
+}
+
+fn is_published(method: Method) -> bool {
+    ["paper", "put", "pub"].contains(&method.preset().name())
+}
+
+/// A stream is refused as corrupt or too long, or else has one content under any limit that allows it.
+fn decode(input: &[u8], wanted: fn(Method) -> bool) -> Option<Vec<u8>> {
+    let mut dice = Dice(input);
+    let method = dice.pick(&Method::all().filter(|&method| wanted(method)).collect::<Vec<_>>());
+    let (stream, options) = (dice.0, limits().method(method));
+    let content = match ucz::decompress_raw(stream, &options.clone().max_output(MAX_OUTPUT / 4)) {
+        Ok(content) => content,
+        Err(Error::Corrupt { .. } | Error::OutputLimit { .. }) => return None,
+        Err(error) => panic!("{method}: {error}"),
+    };
+    if stream.len() < content.len() {
+        let frame = short_frame(method, false, content.len(), crc(&content), stream);
+        assert_eq!(ucz::decompress(&frame, &options).unwrap(), content);
+    }
+    if let Some(less) = content.len().checked_sub(1) {
+        assert!(ucz::decompress_raw(stream, &options.max_output(less as u64)).is_err());
+    }
+    Some(content)
+}

@@ -1,0 +1,24 @@
+//! One function for each fuzz target. Each takes any bytes, and panics if the library breaks a promise.
+
+mod archive;
+mod codec;
+mod container;
+mod dice;
+mod frames;
+mod round_trip;
+mod scratch;
+mod tars;
+mod text;
+
+pub use archive::archive;
+pub use codec::{acm, lpt, mix, pack, ppt_paper, ppt_tuned, unishox, utf16};
+pub use container::{frame, seek};
+pub use round_trip::{round_trip, vector};
+
+/// The most content that a decoder may give for one input.
+const MAX_OUTPUT: u64 = 1 << 17;
+
+/// One thread, so that runs repeat, and the limits that a careful caller would set.
+fn limits() -> ucz::Options {
+    ucz::Options::new().threads(1).max_output(MAX_OUTPUT).memory_limit(512 << 20)
+}
