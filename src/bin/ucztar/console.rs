@@ -32,15 +32,14 @@ impl Console {
             _ => Some(Listing::details(args.numeric_owner)),
         };
         let on_terminal = io::stdout().is_terminal();
+        let live = stdout_has_data || on_terminal;
+        let screen_is_taken = (on_terminal && stdout_has_data) || (live && listing.is_some());
         Self {
             archive_name,
             output: BufWriter::new(if stdout_has_data { Box::new(io::stderr()) } else { Box::new(io::stdout()) }),
-            live: stdout_has_data || on_terminal,
+            live,
             comparing: args.compare,
-            // A bar would run into whatever else is on the screen.
-            wants_bar: !args.no_progress
-                && !(on_terminal && stdout_has_data)
-                && !(listing.is_some() && (on_terminal || stdout_has_data)),
+            wants_bar: !(args.no_progress || screen_is_taken),
             listing,
             bar: None,
             done: 0,
