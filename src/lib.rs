@@ -48,3 +48,9 @@ pub use stream::{compress, compress_raw, decompress, decompress_raw};
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryPage;
+
+/// What the fuzz targets need beyond the public API.
+#[cfg(fuzzing)]
+pub mod fuzzing {
+    pub use crate::codec::vectors::portable_only;
+}

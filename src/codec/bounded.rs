@@ -2,9 +2,12 @@
 
 use super::CodecError;
 use crate::model::range::Decoder;
+use crate::token::{self, Token};
+use crate::varint;
 
 pub(super) const CUT_OFF: CodecError = CodecError::Corrupt("the stream stops before its end mark");
 pub(super) const NONE_LEFT: CodecError = CodecError::Corrupt("it asks for a new symbol when all are known");
+pub(super) const BAD_HEADER: CodecError = CodecError::Corrupt("the codec's header is damaged");
 pub(super) const GOES_ON: CodecError = CodecError::Corrupt("the stream does not stop at its end mark");
 
 /// Makes room for `extra` more items.
@@ -33,4 +36,18 @@ pub(super) fn append(bytes: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<()
 /// Checks that a range-coded stream stops with the end mark just decoded.
 pub(super) fn expect_end(decoder: &Decoder) -> Result<(), CodecError> {
     if decoder.is_at_end() { Ok(()) } else { Err(GOES_ON) }
+}
+
+/// Takes a length off the front of `stream`, where one over `limit` means too much output.
+pub(super) fn read_length(stream: &mut &[u8], limit: usize) -> Result<usize, CodecError> {
+    let len = varint::read(stream).ok_or(BAD_HEADER)?;
+    if len > limit as u64 { Err(CodecError::TooLong) } else { Ok(len as usize) }
+}
+
+/// Appends the bytes of `token`, unless they would pass `limit`.
+#[inline(always)]
+pub(super) fn append_token(token: Token, limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+    reserve(out, 4)?;
+    token::push(token, out);
+    if out.len() > limit { Err(CodecError::TooLong) } else { Ok(()) }
 }

@@ -1,6 +1,6 @@
 //! How one block is coded: a text encoding, then a method.
 
-use super::{CodecError, Method};
+use super::{CodecError, Method, utf16};
 
 /// What is done to a block's bytes before its codec sees them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,16 @@ pub(crate) struct Coding {
 impl Coding {
     /// Decodes a block of exactly `len` bytes into `out`, whose allocation it reuses.
     pub(crate) fn decode(self, payload: &[u8], len: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
-        match self.method.decode(payload, len, out) {
+        let decoded = match self.encoding {
+            TextEncoding::Bytes => self.method.decode(payload, len, out),
+            TextEncoding::Utf16 => {
+                let mut rewritten = Vec::new();
+                self.method
+                    .decode(payload, utf16::max_len(len), &mut rewritten)
+                    .and_then(|()| utf16::restore(&rewritten, len, out))
+            }
+        };
+        match decoded {
             Ok(()) if out.len() == len => Ok(()),
             Ok(()) | Err(CodecError::TooLong) => Err(CodecError::Corrupt("its content is not of the stated size")),
             Err(error) => Err(error),
@@ -36,6 +45,9 @@ impl Coding {
 
     /// An upper bound on what [`Coding::decode`] allocates, beside the payload and the output.
     pub(crate) fn decode_memory(self, len: usize) -> u64 {
-        self.method.decode_memory(len)
+        match self.encoding {
+            TextEncoding::Bytes => self.method.decode_memory(len),
+            TextEncoding::Utf16 => self.method.decode_memory(utf16::max_len(len)) + utf16::max_len(len) as u64,
+        }
     }
 }

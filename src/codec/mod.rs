@@ -10,8 +10,11 @@ mod method;
 mod mix;
 mod pack;
 mod ppt;
+pub(crate) mod repeats;
 mod store;
 pub(crate) mod unishox;
+pub(crate) mod utf16;
+pub(crate) mod vectors;
 mod zstd;
 
 pub(crate) use coding::{Coding, TextEncoding};
@@ -31,6 +34,12 @@ pub(crate) enum CodecError {
     TooLong,
     /// The system refused memory for the model.
     OutOfMemory,
+}
+
+impl From<crate::model::table::OutOfMemory> for CodecError {
+    fn from(_: crate::model::table::OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
 }
 
 /// One algorithm. `preset` is always the id of one of [`Codec::presets`].

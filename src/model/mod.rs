@@ -1,8 +1,13 @@
 //! Probability models and the range coder that the modelling codecs share.
 
 pub(crate) mod base;
+pub(crate) mod channel;
+pub(crate) mod logistic;
+pub(crate) mod matcher;
 pub(crate) mod polya;
+pub(crate) mod prefetch;
 pub(crate) mod range;
+pub(crate) mod table;
 mod uniform;
 
 /// Which of the consecutive `widths` holds `value`. Leaves `value` relative to that one's start.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::pool::Pool;
 use super::window::Window;
 use crate::frame::{self, Block, MAX_SHORT_SIZE};
-use crate::plan::{Planner, Span};
+use crate::plan::Planner;
 use crate::{Error, Options, Result};
 
 /// About what a long frame of one block costs over a short one.
@@ -59,17 +59,17 @@ struct Coded {
 }
 
 impl Coded {
-    fn new(planner: Planner, window: Arc<Window>, start: usize, span: &Span) -> Result<Self> {
-        let range = start..start + span.len;
+    fn new(planner: Planner, window: Arc<Window>, start: usize, len: usize) -> Result<Self> {
+        let range = start..start + len;
         let content = &window.content()[range.clone()];
         let crc = crc32fast::hash(content);
-        let encoded = planner.encode(content, span).map_err(|error| Error::from_codec(error, 0))?;
+        let encoded = planner.encode(content).map_err(|error| Error::from_codec(error, 0))?;
         let (coding, payload) = match encoded.payload {
             payload if payload.len() < content.len() => (encoded.coding, Some(Cow::into_owned(payload))),
             _ => (frame::stored(), None),
         };
-        let stored_size = payload.as_ref().map_or(span.len, Vec::len);
-        Ok(Self { block: Block { coding, stored_size, decoded_size: span.len, crc }, payload, window, range })
+        let stored_size = payload.as_ref().map_or(len, Vec::len);
+        Ok(Self { block: Block { coding, stored_size, decoded_size: len, crc }, payload, window, range })
     }
 
     fn content(&self) -> &[u8] {
@@ -165,9 +165,9 @@ impl<W: Write> Encoder<W> {
             return 0;
         }
         let (planner, mut start) = (self.planner, 0);
-        for span in planner.split(self.window.content(), take_all) {
-            let (window, len) = (Arc::clone(&self.window), span.len);
-            self.pool.push(len as u64, move || Coded::new(planner, window, start, &span));
+        for len in planner.split(self.window.content(), take_all) {
+            let window = Arc::clone(&self.window);
+            self.pool.push(len as u64, move || Coded::new(planner, window, start, len));
             start += len;
         }
         assert!(start > 0 && (!take_all || start == self.window.content().len()), "the plan drops input");

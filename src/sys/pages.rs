@@ -1,12 +1,13 @@
 //! Huge pages for large buffers. Faulting in small ones takes a third of the time of the fastest decoding.
 
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
+
 /// Asks for huge pages wherever a whole one fits in `buffer`. It does best on memory that is not yet touched.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 pub(crate) fn prefer_huge<T>(buffer: &mut [T]) {
     use nix::libc;
 
-    const HUGE_PAGE: usize = 2 << 20;
     let start = buffer.as_mut_ptr().cast::<u8>();
     let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
     let len = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;

@@ -41,14 +41,14 @@ impl Codec for Ppt {
     fn decode(&self, preset: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
         match published(preset) {
             Some(variant) => variant.decode(stream, limit, out),
-            None => tuned::decode(preset, stream, limit, out),
+            None => tuned::decode(stream, limit, out),
         }
     }
 
     fn decode_memory(&self, preset: u8, limit: usize) -> u64 {
         match published(preset) {
             Some(variant) => variant.memory(limit),
-            None => tuned::memory(preset, limit),
+            None => tuned::memory(limit),
         }
     }
 }

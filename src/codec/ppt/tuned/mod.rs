@@ -1,16 +1,107 @@
-//! Not built yet: stands in with Zstandard.
+//! PPM over tokens with inherited counts, secondary estimation and a match model (`format-spec/ppt-tuned.md`).
 
-use crate::codec::zstd::Zstd;
-use crate::codec::{Codec, CodecError};
+mod estimator;
+mod exclusions;
+mod learn;
+mod model;
+mod root;
+mod shape;
+mod trie;
 
-pub(super) fn encode(_preset: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-    Zstd.encode(3, input, out)
+use self::model::{Model, NOVEL};
+use self::shape::Shape;
+use self::trie::{Entry, SLACK};
+use crate::codec::bounded::{self, BAD_HEADER, CUT_OFF, NONE_LEFT};
+use crate::codec::{CodecError, repeats};
+use crate::model::matcher::{MAX_HISTORY, Matcher};
+use crate::model::polya::PolyaTree;
+use crate::model::range::{Decoder, Encoder};
+use crate::model::table::Table;
+use crate::token::{self, END};
+use crate::varint;
+
+const QUICK: u8 = 4;
+const LIGHT: u8 = 5;
+
+/// The contexts of a block this short stay in the cache, where long ones cost little time.
+const CACHED: usize = 256 << 10;
+
+/// Presets differ only in this choice. Long contexts pay in markup, and are quick there because they seldom escape.
+fn shape(preset: u8, input: &[u8]) -> Shape {
+    match (preset, repeats::abound(input)) {
+        (LIGHT, false) => Shape::new(3, 3, 3),
+        (LIGHT, true) => Shape::new(4, 3, 1),
+        (QUICK, false) => Shape::new(4, 3, 3),
+        (QUICK, true) => Shape::new(5, 5, 1),
+        (_, false) if input.len() <= CACHED => Shape::new(6, 5, 0),
+        (_, false) => Shape::new(5, 4, 2),
+        (_, true) => Shape::new(8, 8, 0),
+    }
 }
 
-pub(super) fn decode(_preset: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
-    Zstd.decode(3, stream, limit, out)
+/// The model starts afresh once its contexts take more units than this.
+fn budget(len: usize) -> usize {
+    len.saturating_mul(16).min(24 << 20)
 }
 
-pub(super) fn memory(_preset: u8, len: usize) -> u64 {
-    Zstd.encode_memory(3, len)
+pub(super) fn encode(preset: u8, mut input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
+    let (shape, len) = (shape(preset, input), input.len());
+    out.push(shape.0);
+    varint::write(len as u64, out);
+    let mut encoder = Encoder::new(out);
+    let (budget, mut units) = (budget(len), Table::new(budget(len) + SLACK)?);
+    while !input.is_empty() {
+        let (mut model, mut base) = (Model::new(&mut units, shape, len)?, PolyaTree::new());
+        // Each token's symbol plus one, so that untouched pages stand for novel tokens.
+        let symbols = &mut *Table::<u16>::sparse(END as usize)?;
+        while !input.is_empty() && !model.is_full(budget) {
+            let (token, token_len) = token::first(input);
+            input = &input[token_len..];
+            let known = symbols[token as usize].wrapping_sub(1);
+            let symbol = model.code(&mut encoder, known);
+            if known == NOVEL {
+                base.encode(token, &mut encoder);
+                symbols[token as usize] = symbol + 1;
+                model.introduce(token);
+            }
+        }
+    }
+    encoder.finish();
+    Ok(())
+}
+
+pub(super) fn decode(stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+    let (&shape, mut stream) = stream.split_first().ok_or(BAD_HEADER)?;
+    let len = bounded::read_length(&mut stream, limit)?;
+    let mut decoder = Decoder::new(stream);
+    let (budget, mut units) = (budget(len), Table::new(budget(len) + SLACK)?);
+    // Each token is written as four bytes and then cut.
+    out.try_reserve_exact(len + 4).map_err(|_| CodecError::OutOfMemory)?;
+    while out.len() < len {
+        let (mut model, mut base) = (Model::new(&mut units, Shape(shape), len)?, PolyaTree::new());
+        let mut spellings = Vec::new();
+        while out.len() < len && !model.is_full(budget) {
+            let symbol = usize::from(model.code(&mut decoder, NOVEL));
+            if symbol == spellings.len() {
+                let token = base.decode(&mut decoder).filter(|&token| token != END).ok_or(NONE_LEFT)?;
+                spellings.push(token::spell(token));
+                model.introduce(token);
+            }
+            let (bytes, token_len) = spellings[symbol];
+            out.extend_from_slice(&bytes);
+            out.truncate(out.len() - 4 + token_len);
+            if decoder.overran() {
+                return Err(CUT_OFF);
+            }
+        }
+    }
+    if out.len() > len {
+        return Err(CodecError::Corrupt("its last character passes the stated length"));
+    }
+    bounded::expect_end(&decoder)
+}
+
+pub(super) fn memory(len: usize) -> u64 {
+    let contexts = (budget(len) + SLACK) * size_of::<Entry>() + 2 * len.min(MAX_HISTORY);
+    contexts as u64 + Matcher::memory(len) + PolyaTree::memory(len.min(NOVEL.into())) + (10 << 20)
 }

@@ -1,0 +1,191 @@
+//! The contexts of order 1 and up, each with the symbols that have followed it, recent ones first.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::shape::Kind;
+use crate::model::prefetch::prefetch;
+
+/// A token's number, in order of first occurrence.
+pub(super) type Symbol = u16;
+/// Where a context starts in the arena.
+pub(super) type Address = u32;
+
+/// Stands for the context of order 0, which is not in the trie.
+pub(super) const ROOT: Address = 0;
+/// Marks a link that is a position in the history: the context that it leads to has occurred once, and is not built.
+pub(super) const UNBUILT: u32 = 1 << 31;
+/// A longer list forgets its last symbol, which keeps time linear on random text.
+pub(super) const MAX_LIST: usize = 1024;
+
+/// Counts are halved when one passes the first limit or their total passes the second.
+const MAX_COUNT: u16 = 1000;
+const MAX_TOTAL: u32 = 60_000;
+const KIND_BITS: u32 = 5;
+/// A list this short lies in its context, which saves a cache miss.
+const INLINE: usize = 3;
+const CONTEXT_UNITS: usize = 1 + INLINE;
+/// The room that a list gets when it leaves its context. After that its room doubles.
+const FIRST_LIST: usize = 8;
+/// More units than one symbol can take, and than a search reads past a list.
+pub(super) const SLACK: usize = 16 * MAX_LIST;
+
+/// A symbol in a context.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(8))]
+pub(super) struct Entry {
+    pub(super) symbol: Symbol,
+    pub(super) count: u16,
+    /// The context that follows it.
+    pub(super) link: u32,
+}
+
+/// A context as read from its four units of the arena.
+///
+/// The first unit holds `len` with `kind`, `total` and `suffix`. The others hold the list while it fits, and after
+/// that the second links to it.
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    pub(super) address: Address,
+    pub(super) suffix: Address,
+    pub(super) kind: Kind,
+    pub(super) len: usize,
+    pub(super) total: u32,
+    list: usize,
+}
+
+pub(super) struct Trie<'a> {
+    units: &'a mut [Entry],
+    used: usize,
+}
+
+impl<'a> Trie<'a> {
+    pub(super) fn new(units: &'a mut [Entry]) -> Self {
+        Self { units, used: CONTEXT_UNITS }
+    }
+
+    /// How many units are taken.
+    pub(super) fn used(&self) -> usize {
+        self.used
+    }
+
+    #[inline(always)]
+    pub(super) fn context(&self, address: Address) -> Context {
+        let at = address as usize;
+        let [head, body] = self.units[at..at + 2] else { unreachable!() };
+        let (len, kind) = (usize::from(head.symbol >> KIND_BITS), Kind(head.symbol as u8 % (1 << KIND_BITS)));
+        let list = std::hint::select_unpredictable(len <= INLINE, at + 1, body.link as usize);
+        Context { address, suffix: head.link, kind, len, total: head.count.into(), list }
+    }
+
+    #[inline(always)]
+    pub(super) fn entries(&self, context: &Context) -> &[Entry] {
+        &self.units[context.list..context.list + context.len]
+    }
+
+    #[inline(always)]
+    pub(super) fn entry(&self, context: &Context, index: usize) -> Entry {
+        self.units[context.list + index]
+    }
+
+    #[inline(always)]
+    pub(super) fn entry_mut(&mut self, context: &Context, index: usize) -> &mut Entry {
+        &mut self.units[context.list + index]
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&self, context: &Context, symbol: Symbol) -> Option<usize> {
+        // Four at a time, which mispredicts less. The arena goes on past every list.
+        let mut start = 0;
+        loop {
+            let four: &[Entry; 4] = self.units[context.list + start..].first_chunk()?;
+            let hits = (0..4).fold(0u32, |hits, lane| hits | u32::from(four[lane].symbol == symbol) << lane);
+            if (hits != 0) | (start + 4 >= context.len) {
+                let index = start + hits.trailing_zeros() as usize;
+                return (index < context.len).then_some(index);
+            }
+            start += 4;
+        }
+    }
+
+    /// Starts to load the context that a link leads to.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, link: u32) {
+        prefetch(self.units, std::hint::select_unpredictable(link & UNBUILT == 0, link as usize, 0));
+    }
+
+    /// Starts to load a context's list and suffix.
+    #[inline(always)]
+    pub(super) fn prefetch_neighbours(&self, address: Address) {
+        let context = self.context(address);
+        prefetch(self.units, context.list);
+        prefetch(self.units, context.list + context.len.saturating_sub(1));
+        prefetch(self.units, context.suffix as usize);
+    }
+
+    /// Makes a context with one entry.
+    #[inline(always)]
+    pub(super) fn create(&mut self, suffix: Address, kind: Kind, entry: Entry) -> Address {
+        let at = self.take(CONTEXT_UNITS);
+        let head = Entry { symbol: 1 << KIND_BITS | u16::from(kind.0), count: entry.count, link: suffix };
+        self.units[at..at + 2].copy_from_slice(&[head, entry]);
+        at as Address
+    }
+
+    /// Adds `step` to the count of an entry.
+    #[inline(always)]
+    pub(super) fn raise(&mut self, context: &Context, index: usize, step: u16) {
+        let entry = &mut self.units[context.list + index];
+        entry.count += step;
+        let total = context.total + u32::from(step);
+        let total =
+            if (entry.count > MAX_COUNT) | (total > MAX_TOTAL) { self.halve(context.list, context.len) } else { total };
+        self.units[context.address as usize].count = total as u16;
+    }
+
+    /// Moves an entry to the front, and the front one halfway to where it was: close to move-to-front, with no loop.
+    #[inline(always)]
+    pub(super) fn promote(&mut self, context: &Context, index: usize) {
+        let entries = &mut self.units[context.list..=context.list + index];
+        let (front, middle, promoted) = (entries[0], entries[index / 2], entries[index]);
+        entries[index] = middle;
+        entries[index / 2] = front;
+        entries[0] = promoted;
+    }
+
+    /// Adds an entry at the end of the list, and promotes it.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, mut context: Context, symbol: Symbol, count: u16, link: u32) {
+        let at = context.address as usize;
+        if (context.len == INLINE) | (context.len.is_power_of_two() & (context.len >= FIRST_LIST)) {
+            if context.len == MAX_LIST {
+                context.len -= 1;
+                context.total -= u32::from(self.units[context.list + context.len].count);
+            } else {
+                let list = self.take(FIRST_LIST.max(2 * context.len));
+                self.units.copy_within(context.list..context.list + context.len, list);
+                context.list = list;
+                self.units[at + 1].link = list as u32;
+            }
+        }
+        let index = context.len;
+        context.len += 1;
+        self.units[at].symbol = (context.len as u16) << KIND_BITS | u16::from(context.kind.0);
+        self.units[context.list + index] = Entry { symbol, count: 0, link };
+        self.raise(&context, index, count);
+        self.promote(&context, index);
+    }
+
+    /// Halves the counts of a list, and returns their total.
+    #[cold]
+    fn halve(&mut self, list: usize, len: usize) -> u32 {
+        let entries = &mut self.units[list..list + len];
+        entries.iter_mut().for_each(|entry| entry.count = entry.count.div_ceil(2));
+        entries.iter().map(|entry| u32::from(entry.count)).sum()
+    }
+
+    #[inline(always)]
+    fn take(&mut self, units: usize) -> usize {
+        self.used += units;
+        self.used - units
+    }
+}

@@ -1,0 +1,42 @@
+//! The level table.
+
+use crate::codec::{Algorithm, Method};
+
+/// What one level uses.
+pub(super) struct Level {
+    text: (Algorithm, &'static str),
+    /// Zstandard's level, for what is not text.
+    binary: &'static str,
+    pub(super) block_size: usize,
+}
+
+const fn level(algorithm: Algorithm, preset: &'static str, binary: &'static str, mebibytes: usize) -> Level {
+    Level { text: (algorithm, preset), binary, block_size: mebibytes << 20 }
+}
+
+const LEVELS: [Level; 9] = [
+    level(Algorithm::Pack, "3", "3", 16),
+    level(Algorithm::Pack, "6", "6", 16),
+    level(Algorithm::Pack, "9", "9", 16),
+    level(Algorithm::Ppt, "light", "9", 16),
+    level(Algorithm::Ppt, "quick", "11", 16),
+    level(Algorithm::Ppt, "tuned", "12", 16),
+    level(Algorithm::Mix, "19", "16", 32),
+    level(Algorithm::Mix, "19", "18", 64),
+    level(Algorithm::Mix, "19", "19", 64),
+];
+
+impl Level {
+    /// Level `number`, from 1 to 9.
+    pub(super) fn get(number: u8) -> &'static Self {
+        &LEVELS[usize::from(number) - 1]
+    }
+
+    pub(super) fn text(&self) -> Method {
+        Method::new(self.text.0, self.text.1).expect("the table names known presets")
+    }
+
+    pub(super) fn binary(&self) -> Method {
+        Method::new(Algorithm::Zstd, self.binary).expect("the table names known presets")
+    }
+}
