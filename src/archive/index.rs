@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::name::{MAX_ACCOUNT_NAME, MAX_NAME};
 use super::tar::{BLOCK, END_MARKER};
 use super::{Kind, Member, Time};
-use crate::frame::{Body, Header, IndexedFrame, Source};
+use crate::frame::{self, Body, Header, IndexedFrame, Source};
 use crate::{Algorithm, Error, Method, Options, Result, SeekableDecoder, varint};
 
 /// The tag of the skippable record that holds the index.
@@ -16,6 +16,10 @@ pub(super) const RECORD_TAG: u64 = 1;
 const MAX_SIZE: usize = 128 << 20;
 
 const BLOCK_SIZE: usize = 4 << 20;
+
+/// A larger index must be in Zstandard or stored, so that listing is quick whoever wrote it.
+const MAX_MODELLED_SIZE: usize = 512 << 10;
+const MAX_DECODING_MEMORY: u64 = 256 << 20;
 
 /// Like values sit together, because they compress better so.
 const COLUMNS: usize = 6;
@@ -72,8 +76,8 @@ impl IndexWriter {
         *self = Self { abandoned: true, ..Self::default() };
     }
 
-    /// The payload of the index record, if there is to be one.
-    pub(super) fn finish(self) -> Result<Option<Vec<u8>>> {
+    /// The payload of the index record, if there is to be one. The members were compressed with `options`.
+    pub(super) fn finish(self, options: &Options) -> Result<Option<Vec<u8>>> {
         if self.abandoned {
             return Ok(None);
         }
@@ -82,9 +86,16 @@ impl IndexWriter {
             varint::write(column.len() as u64, &mut bytes);
             bytes.extend(column);
         }
-        // Zstandard, so that listing is quick. Its higher levels would take longer than all the members.
-        let method = Method::new(Algorithm::Zstd, "9").unwrap_or(Algorithm::Zstd.into());
-        crate::compress(&bytes, &Options::new().method(method).block_size(BLOCK_SIZE).threads(1)).map(Some)
+        let size_comes_first = matches!(options.plan()?.0.main_method().algorithm(), Algorithm::Ppt | Algorithm::Mix);
+        let coding = if size_comes_first && bytes.len() <= MAX_MODELLED_SIZE {
+            Options::new().method(Algorithm::Ppt)
+        } else {
+            // Its higher levels would take longer than all the members.
+            Options::new()
+                .method(Method::new(Algorithm::Zstd, "9").unwrap_or(Algorithm::Zstd.into()))
+                .block_size(BLOCK_SIZE)
+        };
+        crate::compress(&bytes, &coding.threads(1)).map(Some)
     }
 }
 
@@ -123,7 +134,16 @@ impl Index {
 
     /// `None` if the rows are malformed.
     fn parse(payload: &[u8], limit: u64) -> Result<Option<Self>> {
-        let options = Options::new().threads(1).max_output(limit.min(MAX_SIZE as u64)).memory_limit(MAX_SIZE as u64);
+        let (mut reader, mut is_quick, mut claimed) = (frame::Reader::new(Source::new(payload)), true, 0_u64);
+        while let Some(entry) = reader.next()? {
+            if let Some(block) = entry.parsed.header.block() {
+                is_quick &= matches!(block.coding.method.algorithm(), Algorithm::Store | Algorithm::Zstd);
+                claimed = claimed.saturating_add(block.decoded_size as u64);
+            }
+        }
+        let limit = limit.min(if is_quick { MAX_SIZE } else { MAX_MODELLED_SIZE } as u64);
+        let options = Options::new().threads(1).max_output(limit).memory_limit(MAX_DECODING_MEMORY);
+        options.check_output(claimed)?;
         let bytes = crate::decompress(payload, &options)?;
         let end = Rows::new(&bytes).and_then(|mut rows| {
             while rows.columns.iter().any(|column| !column.is_empty()) {

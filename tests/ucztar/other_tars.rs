@@ -5,14 +5,16 @@ use crate::scratch::{AWKWARD_TREE, Scratch};
 
 #[test]
 fn other_tars_restore_our_archives_exactly() {
-    for (tool, extract) in
-        [("tar", "tar -I ucz -xpf a.ucz -C out"), ("bsdtar", "ucz -d < a.ucz | bsdtar -xpf - -C out")]
-    {
+    for (tool, extract) in [("tar", "tar -I ucz -xpf a.ucz"), ("bsdtar", "ucz -d < a.ucz | bsdtar -xpf -")] {
         if has_tool(tool) {
             let scratch = Scratch::unprivileged();
             scratch.ok(AWKWARD_TREE);
-            scratch.ok(&format!("mkdir out; ucztar cf a.ucz t; {extract}"));
-            scratch.assert_same("t", "out/t");
+            for (out, create) in
+                [("a", "ucztar cf a.ucz t"), ("b", "find t -print0 | ucztar cf a.ucz --no-recursion --null -T -")]
+            {
+                scratch.ok(&format!("mkdir {out}; {create}; {extract} -C {out}"));
+                scratch.assert_same("t", &format!("{out}/t"));
+            }
         }
     }
 }

@@ -40,6 +40,16 @@ fn locales_gather_across_directories_and_kinds_stay_apart() {
 }
 
 #[test]
+fn translations_of_a_page_of_markup_stay_together() {
+    let scratch = Scratch::new();
+    for name in ["t/de/a.html", "t/de/b.html", "t/de/only.html", "t/fr/a.html", "t/fr/b.html"] {
+        scratch.write(name, "<p>one two</p>");
+    }
+    let listing = scratch.ok("ucztar c t | ucztar t | grep html");
+    assert_eq!(listing, "t/de/only.html\nt/de/a.html\nt/fr/a.html\nt/de/b.html\nt/fr/b.html\n");
+}
+
+#[test]
 fn the_last_of_two_files_with_one_name_wins() {
     let scratch = Scratch::new();
     scratch.ok("mkdir a b out; echo первый > a/f; echo second > b/f; ucztar c -C a f -C ../b f | ucztar x -C out");
@@ -159,6 +169,13 @@ fn appends_at_the_same_time_all_arrive() {
     let scratch = Scratch::new();
     scratch.ok("touch $(seq 0 6); ucztar cf x.ucz 0; for n in $(seq 6); do ucztar rf x.ucz $n & done; wait");
     assert_eq!(scratch.ok("ucztar tf x.ucz | sort"), scratch.ok("seq 0 6"));
+}
+
+#[test]
+fn the_world_corpus_meets_its_size() {
+    let Some(corpora) = shared("corpora") else { return };
+    let size = Scratch::new().ok(&format!("ucztar c -C '{}' world | wc -c", corpora.display()));
+    assert!(size.trim().parse::<u64>().unwrap() <= 3_560_000, "{size}");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! pairs of letters are most like its own. The groups are then chained so that related languages are neighbours.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ops::Range;
 
 use super::sample::{self, Pairs, Profile, Script};
 use crate::archive::name;
@@ -31,9 +32,9 @@ pub(super) struct Languages {
 }
 
 impl Languages {
-    /// The group of the file at `path`, from what a sample of it shows.
-    pub(super) fn classify(&mut self, path: &[u8], script: Script, pairs: Pairs) -> usize {
-        let tag = self.locale_tag(path).map(|tag| (tag.to_vec(), script));
+    /// The group of a file, from its locale tag and what a sample of it shows.
+    pub(super) fn classify(&mut self, tag: Option<&[u8]>, script: Script, pairs: Pairs) -> usize {
+        let tag = tag.map(|tag| (tag.to_vec(), script));
         let group = match tag.filter(|tag| self.by_tag.len() < MAX_TAGS || self.by_tag.contains_key(tag)) {
             Some(tag) => *self.by_tag.entry(tag).or_insert(self.groups.len()),
             None => self.nearest(script, &pairs),
@@ -88,11 +89,15 @@ impl Languages {
         ranks
     }
 
-    /// The last part of `path` that names a locale, the extension aside.
-    fn locale_tag<'a>(&mut self, path: &'a [u8]) -> Option<&'a [u8]> {
+    /// Where the last part of `path` is that names a locale, the extension aside.
+    pub(super) fn locale_tag(&mut self, path: &[u8]) -> Option<Range<usize>> {
         let (mut directory, leaf) = name::split(path);
-        if let Some(tag) = leaf.rsplit(|&byte| byte == b'.').skip(1).find(|part| is_locale(part, false)) {
-            return Some(tag);
+        let mut end = path.len();
+        for part in leaf.rsplit(|&byte| byte == b'.') {
+            if end < path.len() && is_locale(part, false) {
+                return Some(end - part.len()..end);
+            }
+            end = end.saturating_sub(part.len() + 1);
         }
         while !directory.is_empty() {
             let (parent, part) = name::split(directory);
@@ -102,7 +107,7 @@ impl Languages {
                 if !is_shelved && self.shelves.len() < MAX_TAGS {
                     self.shelves.insert(shelf.to_vec());
                 }
-                return Some(part);
+                return Some(directory.len() - part.len()..directory.len());
             }
             directory = parent;
         }
@@ -138,7 +143,7 @@ mod tests {
             ("docs/de/README.zh-Hans.md", Some("zh-Hans")),
             ("app/src/main.rs", None),
         ] {
-            assert_eq!(languages.locale_tag(path.as_bytes()), tag.map(str::as_bytes), "{path}");
+            assert_eq!(languages.locale_tag(path.as_bytes()).map(|tag| &path[tag]), tag, "{path}");
         }
     }
 }

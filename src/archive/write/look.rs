@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::sample::{self, Pairs, Script};
+use super::sample::Text;
 use super::walk::{Found, Tree};
 use crate::stream::Pool;
 use crate::sys::dir::{FileType, Status};
@@ -22,7 +22,7 @@ const MAX_THREADS: usize = 4;
 /// What a look at a file's content shows.
 pub(super) struct Look {
     /// `None` unless it is text.
-    pub(super) text: Option<(Script, Box<Pairs>)>,
+    pub(super) text: Option<Box<Text>>,
     /// All of it, if it is to be kept.
     pub(super) content: Option<Vec<u8>>,
 }
@@ -86,6 +86,6 @@ fn look_at(found: &Found, keep: bool, tree: &mut Tree) -> io::Result<Look> {
     file.read_exact(&mut bytes)?;
 
     let sample = &bytes[(sample_start - start) as usize..][..sample_len as usize];
-    let text = sample::is_text(sample).then(|| (sample::script(sample), Box::new(Pairs::of(sample))));
+    let text = Text::of(sample).map(Box::new);
     Ok(Look { text, content: (keep && Status::of(&file)? == found.status).then_some(bytes) })
 }

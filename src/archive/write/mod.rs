@@ -150,7 +150,7 @@ fn write_members<W: Write>(
     let mut last =
         Encoder::new(output, &Options::new().method(Algorithm::Zstd).block_size(END_MARKER.len()).threads(1))?;
     last.write_all(&END_MARKER)?;
-    if let Some(payload) = index.finish()? {
+    if let Some(payload) = index.finish(&options.compression)? {
         last.write_skippable(RECORD_TAG, &payload)?;
     }
     last.finish()

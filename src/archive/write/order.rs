@@ -1,9 +1,11 @@
 //! The order of members (`docs/ucztar.md`).
 
-use std::collections::HashSet;
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
 
 use super::language::Languages;
 use super::look::{Look, Seen};
+use super::sample::Text;
 use super::walk::Found;
 use crate::archive::name;
 use crate::sys::dir::FileType;
@@ -30,8 +32,11 @@ impl From<Found> for Item {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
     Opening,
+    /// `page` is 0 unless the file is a page of markup with translations. Those share more with each other than with
+    /// the other pages of their language.
     Text {
         extension: Extension,
+        page: usize,
         language: usize,
     },
     Binary {
@@ -40,70 +45,81 @@ enum Part {
     Special,
     /// A name given again. It must stay behind the first, because the last one wins at extraction.
     Repeat,
-    /// Directories, each after those that it holds.
+    /// Directories, the deepest first.
     Closing {
-        place: usize,
+        depth: Reverse<usize>,
     },
 }
 
 type Extension = [u8; 6];
 
+/// The files whose paths differ only in their locale.
+#[derive(Default)]
+struct Page {
+    files: usize,
+    markup_files: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Orderer {
     items: Vec<Item>,
     languages: Languages,
-    /// The items of the directories above the last file.
-    ancestors: Vec<usize>,
-    closed: usize,
+    pages: Vec<Page>,
+    page_by_path: HashMap<Vec<u8>, usize>,
+    /// The clean names of the directories above the symlinks that open the archive.
+    opening: HashSet<Vec<u8>>,
 }
 
 impl Orderer {
     /// Takes the next file of the walk.
     pub(super) fn add(&mut self, (found, look): Seen) {
-        self.close_directories(found.depth);
         let mut item = Item::from(found);
-        match item.found.status.file_type {
-            FileType::Directory => self.ancestors.push(self.items.len()),
-            FileType::Symlink if item.found.link.starts_with(b"/") || name::has_dot_dot(&item.found.link) => {
-                item.part = Part::Opening;
-                self.ancestors.iter().for_each(|&ancestor| self.items[ancestor].part = Part::Opening);
+        let Found { name, link, .. } = &item.found;
+        if link.starts_with(b"/") || name::has_dot_dot(link) {
+            item.part = Part::Opening;
+            let path = name::clean(name, 0);
+            let mut directory = name::split(&path).0;
+            while self.opening.insert(directory.to_vec()) {
+                directory = name::split(directory).0;
             }
-            _ => {}
         }
         if let Some(Look { text, content }) = look {
-            let extension = extension(&item.found.name);
+            let extension = extension(name);
+            item.part = text
+                .map_or(Part::Binary { extension }, |text| self.place_text(item.found.own_path(), extension, *text));
             item.content = content;
-            item.part = match text {
-                Some((script, pairs)) => {
-                    Part::Text { extension, language: self.languages.classify(item.found.own_path(), script, *pairs) }
-                }
-                None => Part::Binary { extension },
-            };
         }
         self.items.push(item);
     }
 
-    fn close_directories(&mut self, depth: usize) {
-        for directory in self.ancestors.drain(depth..).rev() {
-            if self.items[directory].part != Part::Opening {
-                self.items[directory].part = Part::Closing { place: self.closed };
-                self.closed += 1;
-            }
+    fn place_text(&mut self, path: &[u8], extension: Extension, text: Text) -> Part {
+        let tag = self.languages.locale_tag(path);
+        let language = self.languages.classify(tag.clone().map(|tag| &path[tag]), text.script, text.pairs);
+        let tag = tag.unwrap_or_default();
+        let page =
+            *self.page_by_path.entry([&path[..tag.start], &path[tag.end..]].concat()).or_insert(self.pages.len());
+        if page == self.pages.len() {
+            self.pages.push(Page::default());
         }
+        self.pages[page].files += 1;
+        self.pages[page].markup_files += usize::from(text.is_markup);
+        Part::Text { extension, page, language }
     }
 
     /// The files in the order to write them. Names can repeat only among `several_inputs`.
     pub(super) fn finish(mut self, several_inputs: bool) -> Vec<Item> {
-        self.close_directories(0);
         let ranks = self.languages.ranks();
         let mut seen = HashSet::new();
         for Item { found, part, .. } in &mut self.items {
-            if several_inputs
-                && found.status.file_type != FileType::Directory
-                && !seen.insert(name::clean(&found.name, 0))
-            {
+            if found.status.file_type == FileType::Directory {
+                let path = name::clean(&found.name, 0);
+                let depth = Reverse(name::components(&path).count());
+                *part = if self.opening.contains(&path) { Part::Opening } else { Part::Closing { depth } };
+            } else if several_inputs && !seen.insert(name::clean(&found.name, 0)) {
                 *part = Part::Repeat;
-            } else if let Part::Text { language, .. } = part {
+            } else if let Part::Text { page, language, .. } = part {
+                let Page { files, markup_files } = self.pages[*page];
+                *page = if files > 1 && 2 * markup_files >= files { *page + 1 } else { 0 };
                 *language = ranks[*language];
             }
         }

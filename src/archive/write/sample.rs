@@ -12,6 +12,9 @@ const UNIT: i64 = 1 << 10;
 /// The cosine from which two long samples count as one language: 0.9.
 const SAME_LANGUAGE: i64 = UNIT * UNIT * 9 / 10;
 
+/// Markup has a `<` at least this often.
+const BYTES_PER_TAG: usize = 200;
+
 /// How many characters decide the script.
 const PROBES: usize = 48;
 
@@ -20,14 +23,27 @@ pub(super) type Script = u32;
 pub(super) const LATIN: Script = 0;
 const KANA: Script = 0x3040 >> 7;
 
-/// Text in any 8-bit encoding has next to no control characters.
-pub(super) fn is_text(sample: &[u8]) -> bool {
-    let controls: u32 = sample.iter().map(|byte| u32::from(matches!(byte, 0..=8 | 14..=26 | 28..=31))).sum();
-    controls as usize * 64 <= sample.len()
+pub(super) struct Text {
+    pub(super) script: Script,
+    pub(super) pairs: Pairs,
+    pub(super) is_markup: bool,
+}
+
+impl Text {
+    /// `None` unless `sample` is text, which in any 8-bit encoding has next to no control characters.
+    pub(super) fn of(sample: &[u8]) -> Option<Self> {
+        let controls = count(sample, |byte| matches!(byte, 0..=8 | 14..=26 | 28..=31));
+        let is_markup = count(sample, |byte| byte == b'<') * BYTES_PER_TAG >= sample.len();
+        (controls * 64 <= sample.len()).then(|| Self { script: script(sample), pairs: Pairs::of(sample), is_markup })
+    }
+}
+
+fn count(bytes: &[u8], is_counted: impl Fn(u8) -> bool) -> usize {
+    bytes.iter().map(|&byte| u32::from(is_counted(byte))).sum::<u32>() as usize
 }
 
 /// The script of most letters in `text`.
-pub(super) fn script(text: &[u8]) -> Script {
+fn script(text: &[u8]) -> Script {
     let mut votes = vec![(LATIN, 0)];
     for stretch in text.chunks(text.len().div_ceil(PROBES).max(4)) {
         let start = stretch.iter().take(4).position(|&byte| !is_continuation(byte)).unwrap_or(0);
@@ -91,7 +107,7 @@ pub(super) struct Pairs {
 
 impl Pairs {
     /// A character's last byte stands for it: that tells the letters of one script apart, and needs no branch.
-    pub(super) fn of(text: &[u8]) -> Self {
+    fn of(text: &[u8]) -> Self {
         let (mut counts, mut previous) = ([0; BUCKETS], 0);
         for bytes in text.windows(2) {
             let (letter, is_last) = (u32::from(FOLDED[usize::from(bytes[0])]), !is_continuation(bytes[1]));

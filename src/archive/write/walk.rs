@@ -20,8 +20,6 @@ pub(super) struct Found {
     pub(super) status: Status,
     /// A symlink's target.
     pub(super) link: Vec<u8>,
-    /// How many directories lie between it and its input.
-    pub(super) depth: usize,
     input: usize,
     /// The length of the end of `name` that is its path below its input.
     below: usize,
@@ -160,7 +158,7 @@ impl<'a> Walk<'a> {
             b"" => b".".to_vec(),
             name => name.to_vec(),
         };
-        let found = Found { name, status, link, depth: self.levels.len(), input, below: below.len() };
+        let found = Found { name, status, link, input, below: below.len() };
         if status.file_type == FileType::Directory && self.options.recursive {
             if self.levels.iter().any(|level| level.id == status.id) {
                 return self.skip(Severity::Error, &path, "the directory contains itself; not followed");
