@@ -1,6 +1,5 @@
 //! Files reached through a directory descriptor, so that no path is resolved twice.
 
-use std::ffi::OsStr;
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -96,8 +95,9 @@ pub(crate) fn path_bytes(path: &Path) -> &[u8] {
 }
 
 /// The path that `bytes` spell.
+#[cfg(feature = "cli")]
 pub fn bytes_path(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
+    Path::new(std::ffi::OsStr::from_bytes(bytes))
 }
 
 /// The permission bits that the process leaves off new files.
