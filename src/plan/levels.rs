@@ -21,9 +21,9 @@ const LEVELS: [Level; 9] = [
     level(Algorithm::Ppt, "light", "9", 16),
     level(Algorithm::Ppt, "quick", "11", 16),
     level(Algorithm::Ppt, "tuned", "12", 16),
-    level(Algorithm::Mix, "19", "16", 32),
-    level(Algorithm::Mix, "19", "18", 64),
-    level(Algorithm::Mix, "19", "19", 64),
+    level(Algorithm::Mix, "quick", "16", 32),
+    level(Algorithm::Mix, "strong", "18", 64),
+    level(Algorithm::Mix, "max", "19", 64),
 ];
 
 impl Level {
