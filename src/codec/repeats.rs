@@ -17,7 +17,7 @@ pub(crate) struct Repeat {
 
 /// Most of the lines and tags of `text`, which is at most 1 GiB, that occurred before.
 pub(crate) fn find(text: &[u8]) -> impl Iterator<Item = Repeat> {
-    let bits = (text.len() / 128).clamp(1 << 8, 1 << 17).ilog2();
+    let bits = (text.len() / 32).clamp(1 << 8, 1 << 17).ilog2();
     let mut seen = vec![[0u32; 2]; 1 << bits];
     let mut start = 0;
     memchr::memchr3_iter(b'\n', b'>', b'}', text).filter_map(move |end| {

@@ -17,3 +17,34 @@ pub(super) fn allowed() -> bool {
     #[cfg(not(any(test, fuzzing)))]
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::{Algorithm, Method};
+
+    #[test]
+    fn vector_and_portable_paths_give_the_same_bytes() {
+        let samples = [
+            &include_bytes!("../../corpora/samples/hindi.txt")[..],
+            include_bytes!("../../corpora/samples/japanese.txt"),
+            include_bytes!("../../corpora/samples/vietnamese.txt"),
+            include_bytes!("../../corpora/samples/mixed-emoji.txt"),
+        ];
+        let mut input = samples.concat().repeat(2);
+        // Stray bytes of every value, and a run long enough to drive states to their ends.
+        (0..=255).for_each(|byte| input.insert(usize::from(byte) * 29, byte));
+        input.extend([0x80; 3000]);
+        for method in
+            Method::all().filter(|method| method.algorithm() == Algorithm::Mix).chain([Algorithm::Pack.into()])
+        {
+            portable_only(false);
+            let stream = method.encode(&input).unwrap();
+            portable_only(true);
+            assert!(method.encode(&input).unwrap() == stream, "{method}");
+            let mut out = Vec::new();
+            method.decode(&stream, input.len(), &mut out).unwrap();
+            assert!(out == input, "{method}");
+        }
+    }
+}

@@ -33,3 +33,22 @@ pub(crate) fn lg(value: u32) -> i32 {
     // The conversion is exact, and the float's top bits are the answer: no arithmetic on floats is involved.
     ((value as i32 as f32).to_bits() >> 15) as i32 - (127 << 8)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lg_is_the_integer_formula_of_the_specification() {
+        for value in (1..5000).chain((1 << 24) - 5000..1 << 24) {
+            let exponent = u32::ilog2(value);
+            assert_eq!(lg(value), (256 * exponent + ((value * 256) >> exponent) - 256) as i32);
+        }
+    }
+
+    #[test]
+    fn squash_rises_and_never_reaches_certainty() {
+        assert!(SQUASH.is_sorted());
+        assert_eq!([i32::MIN, -256, 256, i32::MAX].map(squash), [2, 21925, 43769, 65534]);
+    }
+}

@@ -1,4 +1,4 @@
-//! The codecs that come from papers, held against their sources.
+//! Bare codec streams, and the codecs that come from papers held against their sources.
 
 #[path = "../common/mod.rs"]
 mod common;

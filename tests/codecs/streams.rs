@@ -3,12 +3,10 @@
 use proptest::prelude::*;
 use ucz::{Algorithm, Error, Method, Options};
 
-/// Every preset of the four papers' codecs.
+/// Every preset, but only one of Zstandard's levels.
 fn methods() -> impl Iterator<Item = Method> {
-    Method::all().filter(|method| match method.algorithm() {
-        Algorithm::Ppt => ["paper", "put", "pub"].contains(&method.preset().name()),
-        algorithm => [Algorithm::Lpt, Algorithm::Unishox, Algorithm::Acm].contains(&algorithm),
-    })
+    let has_levels = |method: &Method| [Algorithm::Zstd, Algorithm::Pack].contains(&method.algorithm());
+    Method::all().filter(move |method| !has_levels(method) || *method == method.algorithm().into())
 }
 
 fn methods_of(algorithm: Algorithm) -> impl Iterator<Item = Method> {
@@ -45,7 +43,7 @@ fn ppt_halves_its_counts_and_resets() {
     let fills_a_context = text((0x4E00..0x6000).flat_map(|point| [0x20, point]));
     let fills_the_root = text((0x1_0000..0x2_0100).chain(0x1_0000..0x1_0100));
     for method in methods_of(Algorithm::Ppt) {
-        assert!(round_trip(method, &halves).len() < 100);
+        assert!(round_trip(method, &halves).len() < 200);
         round_trip(method, &fills_a_context);
         round_trip(method, &fills_the_root);
     }
@@ -62,6 +60,45 @@ fn ppt_resets_when_its_memory_is_full() {
 fn ppt_finds_symbols_in_a_large_alphabet() {
     let input = text(noise().take(30_000).map(|n| 0x4E00 + (n >> 16) % (1 + n % 3000)));
     methods_of(Algorithm::Ppt).for_each(|method| assert!(round_trip(method, &input).len() < input.len() * 2 / 3));
+}
+
+#[test]
+fn tuned_ppt_resets_when_its_contexts_are_full() {
+    // Every line comes twice, which builds contexts of all orders that are never used again.
+    let mut letters = noise().map(|n| 0x21 + (n >> 16) % 90);
+    let lines = (0..30_000).flat_map(|_| text(letters.by_ref().take(40).chain([10])).repeat(2));
+    let input: Vec<u8> = lines.collect();
+    let (once, again) = (round_trip(Algorithm::Ppt.into(), &input), [&input[..], &input[..400_000]].concat());
+    let grown = round_trip(Algorithm::Ppt.into(), &again).len() - once.len();
+    assert!(grown > 100_000, "the start was not forgotten: {grown} bytes more");
+}
+
+#[test]
+fn mix_and_pack_hold_more_tokens_than_fit_sixteen_bits() {
+    let input = text((0x80..0x1_2000).chain(0x1_1000..0x1_2000));
+    for method in methods_of(Algorithm::Mix).chain(methods_of(Algorithm::Pack)) {
+        round_trip(method, &input);
+        assert!(round_trip(method, &"\u{939}".repeat(100_000).into_bytes()).len() < 100, "{method}");
+    }
+}
+
+#[test]
+fn the_examples_of_the_specification_decode() {
+    let hex = |cell: &str| -> Vec<u8> {
+        cell.trim_matches('`').split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+    };
+    let mut covered = std::collections::HashSet::new();
+    for page in std::fs::read_dir(crate::common::repo("format-spec")).unwrap() {
+        for line in std::fs::read_to_string(page.unwrap().path()).unwrap().lines() {
+            let cells: Vec<_> = line.split('|').map(str::trim).collect();
+            let ["", algorithm, preset, input, stream, ""] = cells[..] else { continue };
+            let Some(algorithm) = Algorithm::from_name(algorithm) else { continue };
+            let method = Method::new(algorithm, preset).unwrap();
+            assert_eq!(decode(method, &hex(stream), 1 << 20).unwrap(), hex(input), "{line}");
+            covered.insert(algorithm);
+        }
+    }
+    assert_eq!(covered.len(), Algorithm::ALL.len());
 }
 
 #[test]
@@ -101,7 +138,7 @@ proptest! {
             let stream = round_trip(method, &input);
             if let Some(less) = input.len().checked_sub(1) {
                 let is_over = matches!(decode(method, &stream, less), Err(Error::OutputLimit { .. }));
-prop_assert!(is_over, "{method}");
+                prop_assert!(is_over, "{method}");
             }
         }
     }

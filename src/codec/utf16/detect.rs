@@ -15,12 +15,14 @@ const MIN_PROBES: usize = 64;
 
 /// How much more `bytes` look like UTF-16 text in this mode than like anything else.
 fn evidence(bytes: &[u8], mode: Mode) -> i32 {
-    let mut page = 0;
+    let (mut page, mut in_padding) = (0, true);
     let units = bytes.as_chunks().0.iter().map(|&unit| mode.read(unit).to_be_bytes());
     units
         .map(|[high, low]| match (high, low) {
-            // Padding, and white space in 8-bit text.
-            (0, 0) | (9 | 10 | 13, 9 | 10 | 13) => 0,
+            // Padding comes in long runs, and tables of numbers have short ones.
+            _ if std::mem::replace(&mut in_padding, high | low == 0) && in_padding => 0,
+            // White space in 8-bit text.
+            (9 | 10 | 13, 9 | 10 | 13) => 0,
             (0, 9 | 10 | 13 | 0x20..0x7F | 0xA0..) => 4,
             (0, _) => -4,
             // An alphabet keeps to its page.
