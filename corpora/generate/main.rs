@@ -1,15 +1,28 @@
 //! Writes the fuzz seeds and the conformance files: `cargo run --release --example corpora`.
 
+mod archives;
+mod cases;
+mod codecs;
+#[path = "../../tests/common/forge.rs"]
+mod forge;
+mod frames;
 #[path = "../../tests/common/samples.rs"]
 mod made_up;
+mod payloads;
 mod seeds;
+#[allow(dead_code)] // The archiver's tests use the rest.
+#[path = "../../tests/ucztar/forge.rs"]
+mod tar_forge;
+mod texts;
 
 use std::path::Path;
 
 fn main() -> std::io::Result<()> {
-    seeds::write(&Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora/fuzz"))
-}
-
-fn sample(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/corpora/samples/{name}.txt", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    let corpora = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora");
+    seeds::write(&corpora.join("fuzz"))?;
+    let mut cases = cases::Cases::default();
+    for add in [frames::add, codecs::add, payloads::add, archives::add] {
+        add(&mut cases);
+    }
+    cases.write(&corpora.join("conformance"))
 }

@@ -4,6 +4,7 @@
 mod checks;
 #[path = "../common/mod.rs"]
 mod common;
+mod conformance;
 #[path = "../common/forge.rs"]
 mod forge;
 mod replay;
