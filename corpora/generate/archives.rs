@@ -1,6 +1,7 @@
 //! Archives: ours, and tars as other tools write them.
 
-use std::fs::{self, File};
+use std::fs;
+use std::io::Cursor;
 use std::os::unix::fs::symlink;
 use std::path::Path;
 
@@ -47,13 +48,11 @@ fn ours(cases: &mut Cases) -> ucz::Result<()> {
         first.clone(),
         &summary(&members[..4]),
     );
-    let path = root.join("appended");
-    fs::write(&path, first)?;
-    archive::append(&mut File::options().read(true).write(true).open(&path)?, &inputs(&[&long]), &options, &mut ())?;
+    let appended = archive::append(Cursor::new(first), Vec::new(), &inputs(&[&long]), &options, &mut ())?;
     cases.good(
         "archive-appended.tar",
         "The same, after a file with a long name was appended",
-        fs::read(path)?,
+        appended,
         &summary(&members),
     );
     cases.good("archive-empty.tar", "No members", archive::create(Vec::new(), &[], &options, &mut ())?, b"");

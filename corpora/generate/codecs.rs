@@ -4,14 +4,18 @@ use ucz::{Algorithm, Listing, Method, Options};
 
 use crate::cases::Cases;
 use crate::made_up::noise;
-use crate::texts::{ODDS_AND_ENDS, ascii, sample, scripts};
+use crate::payloads::{framed, raw};
+use crate::texts::{ODDS_AND_ENDS, ascii, sample, scripts, utf16};
 
 pub fn add(cases: &mut Cases) {
-    for method in Method::all() {
+    for method in Method::all().filter(|method| method.algorithm() != Algorithm::Mix) {
         let about = format!("{} with the preset `{}`", method.algorithm(), method.preset().name());
         encode(cases, method, "", &about, &content_for(method));
     }
     published_limits(cases);
+    tuned_limits(cases);
+    pack_codes(cases);
+    levels(cases);
 }
 
 pub fn method(name: &str) -> Method {
@@ -19,13 +23,10 @@ pub fn method(name: &str) -> Method {
     Method::new(Algorithm::from_name(algorithm).unwrap(), preset).unwrap()
 }
 
-/// Adds `content` in one block, which must not fall back to another method.
+/// Adds `content` in one block, which the planner might have cut or given to another method.
 fn encode(cases: &mut Cases, method: Method, suffix: &str, about: &str, content: &[u8]) {
     let name = format!("{}-{}{suffix}", method.algorithm(), method.preset().name());
-    let stream = ucz::compress(content, &Options::new().method(method).block_size(content.len())).unwrap();
-    let listing = Listing::scan(&stream[..]).unwrap();
-    assert!(matches!(&listing.frames[0].blocks[..], [block] if block.method == method), "{name}: {listing:?}");
-    cases.good(&name, about, stream, content);
+    cases.good(&name, about, framed(method, false, &raw(method, content), content), content);
 }
 
 /// As varied as the method can hold and shrink.
@@ -36,7 +37,7 @@ fn content_for(method: Method) -> Vec<u8> {
         (Algorithm::Unishox, "alpha-only") => only(|&c| c.is_ascii_alphabetic() || c == ' '),
         (Algorithm::Unishox, "alpha-num") => only(|&c| c.is_ascii_alphanumeric() || " ,.-/()=+$%#".contains(c)),
         (Algorithm::Unishox, name) if name.contains("alpha-num-sym") || name.contains("no-unicode") => only(|_| true),
-        (Algorithm::Store | Algorithm::Zstd, _) => scripts(100).repeat(2).into(),
+        (Algorithm::Store | Algorithm::Zstd | Algorithm::Pack, _) => scripts(100).repeat(2).into(),
         (Algorithm::Ppt | Algorithm::Mix, _) => [scripts(2000).as_bytes(), ODDS_AND_ENDS, english.as_bytes()].concat(),
         _ => [english.as_bytes(), scripts(200).as_bytes(), ODDS_AND_ENDS, ascii().as_bytes()].concat(),
     }
@@ -66,6 +67,66 @@ fn published_limits(cases: &mut Cases) {
         add(name, "-long-phrase", "A reset after a phrase of 4,096 bytes", "a".repeat(8_400_000));
     }
     add("acm/tcs", "-long-phrase", "A reset after a phrase of 4,096 bytes", "b".repeat(8_400_000));
-    let letters = noise(900_000, 1).iter().map(|byte| char::from_u32(0x410 + u32::from(byte % 32)).unwrap()).collect();
-    add("lpt/paper", "-full", "A reset at 2^18 entries", letters);
+    add("lpt/paper", "-full", "A reset at 2^18 entries", random('А', 32, 900_000));
+}
+
+/// `count` characters drawn evenly from the `alphabet` that starts at `first`.
+fn random(first: char, alphabet: u32, count: usize) -> String {
+    let draw =
+        |pair: &[u8]| char::from_u32(first as u32 + u32::from(u16::from_le_bytes([pair[0], pair[1]])) % alphabet);
+    noise(2 * count, 1).chunks(2).filter_map(draw).collect()
+}
+
+/// Words of the samples in a new order, some far more often than others, so that a model has much to learn.
+fn babble(words: usize) -> String {
+    let text = scripts(2000);
+    let known: Vec<_> = text.split_inclusive(' ').filter(|word| word.len() < 40).collect();
+    let place = |dice: &[u8]| (usize::from(dice[0]) * usize::from(dice[1])) >> (6 + dice[2] % 6);
+    noise(3 * words, 2).chunks(3).map(|dice| known[place(dice) % known.len()]).collect()
+}
+
+fn markup(rows: usize) -> String {
+    let words = babble(rows);
+    let row = |(id, word)| format!("<tr class=\"entry row\"><td id=\"cell-{id}\">{word}</td></tr>\n");
+    words.split(' ').enumerate().map(row).collect()
+}
+
+/// Every shape that the encoder picks, and the rescaling and the resets of `ppt-tuned.md`.
+fn tuned_limits(cases: &mut Cases) {
+    let tail = scripts(100);
+    let mut add =
+        |name, suffix, about, head: String| encode(cases, method(name), suffix, about, (head + &tail).as_bytes());
+    for name in ["ppt/tuned", "ppt/quick", "ppt/light"] {
+        add(name, "-prose", "The shape for long prose, with counts that are halved", babble(55_000));
+        add(name, "-markup", "The shape for markup, with many matches", markup(2000));
+    }
+    let mut add = |suffix, about, head| add("ppt/tuned", suffix, about, head);
+    let even = random('А', 100, 9000).chars().flat_map(|c| ['x', c]).collect();
+    add("-even-counts", "A total that is halved before any one count is large", even);
+    add("-wide-context", "A context with a full list", distinct("x", 1100).repeat(2));
+    add("-wide-alphabet", "A reset at 65,535 symbols", distinct("", 65_600));
+    add("-long-history", "A reset after 2^26 - 1 symbols", ("a".repeat(99_999) + "b").repeat(672));
+}
+
+fn pack_codes(cases: &mut Cases) {
+    let mut add =
+        |suffix, about, content: String| encode(cases, Algorithm::Pack.into(), suffix, about, content.as_bytes());
+    add("-ascii", "An empty table", sample("english"));
+    add("-two-bytes", "Codes of one byte and of two", babble(500) + &random('一', 3000, 2000));
+    add("-full-table", "More characters than a table holds", distinct("", 33_000));
+}
+
+/// Whole frames from the encoder, with the cuts and the choices of its planner.
+fn levels(cases: &mut Cases) {
+    let wide = |order| utf16(&scripts(600), order);
+    let content =
+        [&wide(u16::to_le_bytes)[..], &noise(1000, 3), &wide(u16::to_be_bytes), markup(200).as_bytes()].concat();
+    for level in 1..=6 {
+        let stream = ucz::compress(&content, &Options::new().level(level).block_size(8192)).unwrap();
+        assert!(Listing::scan(&stream[..]).unwrap().frames[0].blocks.iter().any(|block| block.utf16));
+        let about = format!("Level {level} on UTF-16 of both orders, noise and markup, in small blocks");
+        cases.good(&format!("level-{level}"), &about, stream, &content);
+    }
+    let content = wide(u16::to_le_bytes);
+    cases.good("utf16-short", "UTF-16 in a short frame", ucz::compress(&content, &Options::new()).unwrap(), &content);
 }

@@ -4,7 +4,8 @@ use ucz::{Algorithm, Method, Options};
 
 use crate::cases::Cases;
 use crate::codecs::method;
-use crate::forge::Frame;
+use crate::forge::{Frame, varints};
+use crate::made_up::noise;
 use crate::texts::sample;
 
 pub fn add(cases: &mut Cases) {
@@ -12,23 +13,26 @@ pub fn add(cases: &mut Cases) {
     acm(cases);
     zstd(cases);
     unishox(cases);
+    pack(cases);
+    utf16(cases);
+    drawn(cases);
 }
 
 /// A frame with valid checksums that says `payload` holds `content`.
-fn framed(method: Method, utf16: bool, payload: &[u8], content: &[u8]) -> Vec<u8> {
-    assert!(payload.len() <= content.len(), "the container would refuse it before the codec does");
+pub fn framed(method: Method, utf16: bool, payload: &[u8], content: &[u8]) -> Vec<u8> {
+    assert!(payload.len() <= content.len(), "{method}: a payload may not be longer than its content");
     let (algorithm, preset) = (method.algorithm() as u64, method.preset().id().into());
     let fields = [algorithm, preset, utf16.into(), content.len() as u64, payload.len() as u64];
-    Frame::new(1 << 20).record(0, &fields, content, payload).end()
+    Frame::new(content.len() as u64).record(0, &fields, content, payload).end()
 }
 
-fn raw(method: Method, content: &[u8]) -> Vec<u8> {
+pub fn raw(method: Method, content: &[u8]) -> Vec<u8> {
     ucz::compress_raw(content, &Options::new().method(method)).unwrap()
 }
 
 fn damaged(cases: &mut Cases) {
     let content = &sample("english").into_bytes()[..600];
-    for name in ["zstd/3", "ppt/paper", "lpt/paper", "acm/tcs"] {
+    for name in ["zstd/3", "pack/3", "ppt/tuned", "ppt/paper", "lpt/paper", "acm/tcs"] {
         let (method, name) = (method(name), name.replace('/', "-"));
         let payload = raw(method, content);
         let mut add = |suffix, about, payload: &[u8], content| {
@@ -86,4 +90,60 @@ fn unishox(cases: &mut Cases) {
     payload[0] &= 0x7F;
     cases.good("unishox-first-bit", "The first bit is 0", framed(method, false, &payload, content), content);
     cases.corrupt("unishox-copy", "A copy from before the start", framed(method, false, &[0x98, 0x0F], b"aaaaa"));
+}
+
+fn pack(cases: &mut Cases) {
+    // The table is é, then ж, then é again. Only the first has a one-byte code.
+    let table = varints(&[2 * 0xE9, 2 * (0x436 - 0xE9), 2 * (0x436 - 0xE9) - 1]);
+    let content = "éжéaé".repeat(20).into_bytes();
+    let stream = |singles: u8, table: &[u8]| {
+        let codes = b"\x80\x81\x00\x81\x01\xFFa\xFF\xC3\xFF\xA9".repeat(20);
+        let packed = raw(Algorithm::Zstd.into(), &[&codes, table].concat());
+        let payload = [varints(&[content.len() as u64]), vec![singles], varints(&[table.len() as u64]), packed];
+        framed(Algorithm::Pack.into(), false, &payload.concat(), &content)
+    };
+    cases.good("pack-spellings", "One character in three spellings, and escaped ASCII", stream(1, &table), &content);
+    cases.corrupt("pack-code", "A code that the table lacks", stream(1, &table[..4]));
+    cases.corrupt("pack-singles", "More one-byte codes than tokens", stream(4, &table));
+    let with_end = [&table[..], &varints(&[2 * (0x11_0080 - 0xE9)])].concat();
+    cases.corrupt("pack-token", "The end token in the table", stream(1, &with_end));
+}
+
+fn utf16(cases: &mut Cases) {
+    let method = Algorithm::Zstd.into();
+    let stream = |rewritten: &[u8], content: &[u8]| framed(method, true, &raw(method, rewritten), content);
+    let content = b"a\xFF\xE9\0\x3C\xD8\x0D\xDF\xD8\x3C\xDF\x0D\xDC\0".repeat(20);
+    let rewritten =
+        b"\xFF\0a\xFF\xFF\xFF\x02\xFF\x01\xC3\xA9\xF0\x9F\x8C\x8D\xFF\x02\xED\xA0\xBC\xED\xBC\x8D\xED\xB0\x80"
+            .repeat(20);
+    let padded = [&rewritten[..], b"\xFF\0", &[b'.'; 400]].concat();
+    let whole = [&content[..], &[b'.'; 400]].concat();
+    let about = "Empty stretches, a pair as two surrogates, and a lone surrogate";
+    cases.good("utf16-stretches", about, stream(&padded, &whole), &whole);
+    cases.corrupt("utf16-swollen", "More rewritten text than its content allows", stream(&rewritten, &content));
+    let after = |fault: &[u8]| stream(&[&padded, fault].concat(), &whole);
+    cases.corrupt("utf16-mode", "An unknown mode", after(b"\xFF\x03"));
+    cases.corrupt("utf16-escape", "An escape at the end", after(b"\xFF"));
+    cases.corrupt("utf16-not-utf8", "A stray byte in a stretch of UTF-16", after(b"\xFF\x01\x80"));
+}
+
+/// Nearly any bytes are a range-coded stream, if they are cut where the decoder stops. That gives streams with settings
+/// that the encoder never picks.
+fn drawn(cases: &mut Cases) {
+    let method = method("ppt/tuned");
+    for shape in [0x00, 0x38, 0x47, 0xFF] {
+        let decode = |payload: &[u8]| ucz::decompress_raw(payload, &Options::new().method(method)).ok();
+        let mut payloads = (0..).flat_map(|seed| {
+            let whole = [vec![shape], varints(&[3000]), noise(2000, seed)].concat();
+            (1..500).map(move |words| whole[..4 * words].to_vec())
+        });
+        let (content, payload) = payloads.find_map(|payload| Some((decode(&payload)?, payload))).unwrap();
+        let about = format!("Noise as a stream of the shape `{shape:02x}`");
+        cases.good(
+            &format!("ppt-tuned-shape-{shape:02x}"),
+            &about,
+            framed(method, false, &payload, &content),
+            &content,
+        );
+    }
 }

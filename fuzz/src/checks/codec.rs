@@ -5,7 +5,7 @@ use ucz::{Algorithm, Error, Method, unishox};
 use super::dice::Dice;
 use super::frames::short_frame;
 use super::{MAX_OUTPUT, limits};
-use crate::forge::crc;
+use crate::forge::{crc, varints};
 
 pub fn ppt_paper(input: &[u8]) {
     decode(input, |method| method.algorithm() == Algorithm::Ppt && is_published(method));
@@ -27,8 +27,17 @@ pub fn mix(input: &[u8]) {
     decode(input, |method| method.algorithm() == Algorithm::Mix);
 }
 
+/// Zstandard would hide the packed text as a checksum does, so the input is also taken as that text.
 pub fn pack(input: &[u8]) {
     decode(input, |method| matches!(method.algorithm(), Algorithm::Pack | Algorithm::Zstd));
+
+    let mut dice = Dice(input);
+    let (len, singles, table, copies) = (dice.below(1 << 15), dice.byte(), dice.bytes(), dice.pick(&[1, 1, 1, 2, 20]));
+    let table = table.repeat(dice.pick(&[1, 1, 1, 3, 150]));
+    let packed = [&dice.0.repeat(copies)[..], &table].concat();
+    let frame = ucz::compress_raw(&packed, &limits().method(Algorithm::Zstd)).unwrap();
+    let stream = [vec![0], varints(&[len as u64]), vec![singles], varints(&[table.len() as u64]), frame].concat();
+    assert!(decode(&stream, |method| method == Algorithm::Pack.into()).is_none_or(|content| content.len() == len));
 }
 
 /// As a codec, as a short string, and as an array of lines.

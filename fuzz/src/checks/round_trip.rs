@@ -89,4 +89,7 @@ pub fn vector(input: &[u8]) {
 }
 
 /// The switch exists only in a fuzzer's build. Under `cargo test` both runs take the machine's own path.
-fn portable_only(_portable: bool) {}
+fn portable_only(_portable: bool) {
+    #[cfg(fuzzing)]
+    ucz::fuzzing::portable_only(_portable);
+}
