@@ -8,12 +8,13 @@ use crate::payloads::{framed, raw};
 use crate::texts::{ODDS_AND_ENDS, ascii, sample, scripts, utf16};
 
 pub fn add(cases: &mut Cases) {
-    for method in Method::all().filter(|method| method.algorithm() != Algorithm::Mix) {
+    for method in Method::all() {
         let about = format!("{} with the preset `{}`", method.algorithm(), method.preset().name());
         encode(cases, method, "", &about, &content_for(method));
     }
     published_limits(cases);
     tuned_limits(cases);
+    mix_limits(cases);
     pack_codes(cases);
     levels(cases);
 }
@@ -37,9 +38,12 @@ fn content_for(method: Method) -> Vec<u8> {
         (Algorithm::Unishox, "alpha-only") => only(|&c| c.is_ascii_alphabetic() || c == ' '),
         (Algorithm::Unishox, "alpha-num") => only(|&c| c.is_ascii_alphanumeric() || " ,.-/()=+$%#".contains(c)),
         (Algorithm::Unishox, name) if name.contains("alpha-num-sym") || name.contains("no-unicode") => only(|_| true),
+        (Algorithm::Unishox, "json") => {
+            [b"550E8400-E29B-41D4-A716-446655440000", english.as_bytes(), ascii().as_bytes()].concat()
+        }
         (Algorithm::Store | Algorithm::Zstd | Algorithm::Pack, _) => scripts(100).repeat(2).into(),
         (Algorithm::Ppt | Algorithm::Mix, _) => [scripts(2000).as_bytes(), ODDS_AND_ENDS, english.as_bytes()].concat(),
-        _ => [english.as_bytes(), scripts(200).as_bytes(), ODDS_AND_ENDS, ascii().as_bytes()].concat(),
+        _ => [ODDS_AND_ENDS, english.as_bytes(), scripts(200).as_bytes(), ascii().as_bytes()].concat(),
     }
 }
 
@@ -105,7 +109,29 @@ fn tuned_limits(cases: &mut Cases) {
     add("-even-counts", "A total that is halved before any one count is large", even);
     add("-wide-context", "A context with a full list", distinct("x", 1100).repeat(2));
     add("-wide-alphabet", "A reset at 65,535 symbols", distinct("", 65_600));
-    add("-long-history", "A reset after 2^26 - 1 symbols", ("a".repeat(99_999) + "b").repeat(672));
+    add("-root-halving", "The root's counts are halved", random('一', 2000, 72_000));
+    // A context is built when it is met again, so each line stands twice.
+    let twice = |line: &[u8]| format!("{0}\n{0}\n", String::from_utf8_lossy(line));
+    add("-full", "A reset at 24 × 2^20 units", random('0', 64, 1_100_000).as_bytes().chunks(5000).map(twice).collect());
+}
+
+/// Long matches, crowded slots, and alphabets of both extremes.
+fn mix_limits(cases: &mut Cases) {
+    let mut add = |name, suffix, about, content: String| encode(cases, method(name), suffix, about, content.as_bytes());
+    for name in ["mix/max", "mix/strong", "mix/quick"] {
+        let content = ["japanese", "arabic", "thai"].map(sample).concat()
+            + &babble(6000)
+            + &markup(300)
+            + &scripts(300).repeat(4);
+        add(name, "-long", "Prose that fills the slots, markup, and long matches", content);
+    }
+    add("mix/max", "-one-token", "A tree that is one leaf", "ж".repeat(100));
+    add(
+        "mix/quick",
+        "-wide-alphabet",
+        "More symbols than the history's 16 bits tell apart",
+        distinct("", 65_600) + &distinct("", 300),
+    );
 }
 
 fn pack_codes(cases: &mut Cases) {
@@ -121,7 +147,7 @@ fn levels(cases: &mut Cases) {
     let wide = |order| utf16(&scripts(600), order);
     let content =
         [&wide(u16::to_le_bytes)[..], &noise(1000, 3), &wide(u16::to_be_bytes), markup(200).as_bytes()].concat();
-    for level in 1..=6 {
+    for level in 1..=9 {
         let stream = ucz::compress(&content, &Options::new().level(level).block_size(8192)).unwrap();
         assert!(Listing::scan(&stream[..]).unwrap().frames[0].blocks.iter().any(|block| block.utf16));
         let about = format!("Level {level} on UTF-16 of both orders, noise and markup, in small blocks");

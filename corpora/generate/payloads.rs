@@ -32,7 +32,7 @@ pub fn raw(method: Method, content: &[u8]) -> Vec<u8> {
 
 fn damaged(cases: &mut Cases) {
     let content = &sample("english").into_bytes()[..600];
-    for name in ["zstd/3", "pack/3", "ppt/tuned", "ppt/paper", "lpt/paper", "acm/tcs"] {
+    for name in ["zstd/3", "pack/3", "mix/quick", "ppt/tuned", "ppt/paper", "lpt/paper", "acm/tcs"] {
         let (method, name) = (method(name), name.replace('/', "-"));
         let payload = raw(method, content);
         let mut add = |suffix, about, payload: &[u8], content| {

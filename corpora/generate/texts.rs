@@ -1,8 +1,8 @@
 //! What the generated files hold.
 
 /// Reaches the shortcuts that codecs have for markup, numbers, repeats and bytes that are not text.
-pub const ODDS_AND_ENDS: &[u8] = b"<a href=\"https://example.org/\">SHOUTED WORDS</a>\r\n\t{\"id\": \
-    \"550e8400-e29b-41d4-a716-446655440000\"} 2024-02-29T12:34:56.789Z (555) 010-9999 DEADBEEF01 \
+pub const ODDS_AND_ENDS: &[u8] = b"550e8400-e29b-41d4-a716-446655440000 <a href=\"https://example.org/\">\
+    SHOUTED\xC3\x89\xC3\x88 WORDS</a>\r\n\t{\"id\": 7} 2024-02-29T12:34:56.789Z (555) 010-9999 DEADBEEF01 \
     ---------- once more, once more \0\x01\x7F\x80\xFF\xC3 caf\xC3\xA9 \xF0\x9F\x8C\x8D";
 
 /// Printable ASCII, and every sequence that a preset of Unishox2 has a code for.

@@ -81,10 +81,7 @@ fn every_method_has_a_good_file() {
     let listings =
         rows().into_iter().filter(|row| row.file.starts_with("good-")).map(|row| Listing::scan(&row.bytes[..]));
     let blocks = listings.flat_map(|listing| listing.unwrap().frames).flat_map(|frame| frame.blocks);
-    assert_eq!(
-        blocks.map(|block| block.method).collect::<HashSet<_>>(),
-        Method::all().filter(|method| method.algorithm() != ucz::Algorithm::Mix).collect()
-    );
+    assert_eq!(blocks.map(|block| block.method).collect::<HashSet<_>>(), Method::all().collect());
 }
 
 #[test]
