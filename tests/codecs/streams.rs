@@ -54,6 +54,8 @@ fn ppt_resets_when_its_memory_is_full() {
     let fills: Vec<u8> = noise().take(1_700_000).map(|n| n as u8).collect();
     let stream = round_trip(Method::new(Algorithm::Ppt, "pub").unwrap(), &[&fills[..], &fills[..300_000]].concat());
     assert!(stream.len() > 2_200_000, "the start was not forgotten: {} bytes", stream.len());
+    // Too long for a conformance file, so its checksum stands in for one.
+    assert_eq!(crc32fast::hash(&stream), 0xA132D103, "the format has changed");
 }
 
 #[test]
@@ -105,11 +107,13 @@ fn the_examples_of_the_specification_decode() {
 fn lzw_resets_when_full_and_after_a_long_phrase() {
     let fills: Vec<u8> = noise().take(700_000).map(|n| n as u8).collect();
     let long_phrases = "\u{1F600}".repeat(600_000).into_bytes();
+    let mut streams = crc32fast::Hasher::new();
     for method in methods_of(Algorithm::Lpt).chain(Method::new(Algorithm::Acm, "tcs")) {
-        round_trip(method, &fills);
+        streams.update(&round_trip(method, &fills));
         round_trip(method, &long_phrases);
         round_trip(method, &vec![0; 8_400_000]);
     }
+    assert_eq!(streams.finalize(), 0x3D09164F, "the format has changed");
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Hostile archives whose tar checksums and frames are valid.
 
 use super::dice::Dice;
-use crate::forge::varints;
-use crate::tar_forge::Tar;
+use crate::forge::{Frame, varints};
+use crate::tar_forge::{Tar, pack};
 
 const PAX_KEYS: [&str; 17] = [
     "path",
@@ -27,7 +27,7 @@ const CHECKSUM: std::ops::Range<usize> = 148..156;
 
 /// A path from few components, so that members collide. `outside` is the absolute path of a folder to aim at.
 pub fn path(dice: &mut Dice, outside: &str) -> String {
-    let parts = ["a", "b", "c", "..", ".", "", "outside", "file", "link", "é", "e\u{301}", "*", "[a-c]", outside];
+    let parts = ["a", "b", "c", "..", ".", "", "outside", "file", "link", "é", "e\u{301}", "*", "[a-c]\\?", outside];
     (0..=dice.below(4)).map(|_| dice.pick(&parts)).collect::<Vec<_>>().join("/")
 }
 
@@ -40,15 +40,19 @@ pub fn archive(dice: &mut Dice, outside: &str) -> Vec<u8> {
         let [name, link] =
             [(); 2].map(|()| path(dice, outside)).map(|path| path[..path.floor_char_boundary(100)].to_owned());
         let content = match flag {
-            b'1'..=b'6' | b'x' | b'g' => Vec::new(),
+            b'1'..=b'6' | b'x' | b'g' | b'S' => Vec::new(),
             b'L' | b'K' => path(dice, outside).into_bytes(),
-            _ => content(dice),
+            _ => dice.bytes().to_vec(),
         };
         tar = match flag {
             b'x' | b'g' => pax(tar, dice, outside),
+            b'S' => sparse(tar, dice, &name),
             _ => tar.raw(flag, &name, &link, content.len() as u64, &content),
         };
-        edit_header(&mut tar.0[start..start + 512], flag, dice);
+        if flag != b'S' {
+            tar.0[start + 156] = flag;
+        }
+        edit_header(&mut tar.0[start..start + 512], dice);
         if dice.one_in(8) {
             dice.flip(&mut tar.0[start + 512..]);
         }
@@ -63,11 +67,10 @@ pub fn archive(dice: &mut Dice, outside: &str) -> Vec<u8> {
     match dice.below(6) {
         0 => tar.packed(),
         1 => {
-            // Small blocks, so that recovery has something to save.
-            tar.0.resize(tar.0.len() + dice.pick(&[1024, 0, 512, 100]), 0);
-            let options = super::limits().method(ucz::Algorithm::Store).block_size(dice.pick(&[512, 700]));
-            let mut stream = ucz::compress(&tar.0, &options).unwrap();
-            stream.extend(Tar::default().packed_with_index(&index).iter().skip(Tar::default().packed().len()));
+            // Laid out as `ucztar` does it, in small blocks, so that recovery has something to save.
+            let members = tar.0.chunks(dice.pick(&[512, 700])).fold(Frame::new(1024), Frame::stored);
+            let last = Frame::new(1024).stored(&vec![0; dice.pick(&[1024, 512, 100])]).skippable(1, &pack(&index));
+            let mut stream = [members.index().end(), last.index().end()].concat();
             dice.damage(&mut stream);
             stream
         }
@@ -80,15 +83,30 @@ pub fn archive(dice: &mut Dice, outside: &str) -> Vec<u8> {
     }
 }
 
-fn content(dice: &mut Dice) -> Vec<u8> {
-    if !dice.one_in(4) {
-        return dice.bytes().to_vec();
+/// A file with holes in one of GNU's formats. Its map is true, but for the edits that any member gets.
+fn sparse(tar: Tar, dice: &mut Dice, name: &str) -> Tar {
+    let map: Vec<_> =
+        (0..dice.below(7)).flat_map(|segment| [600 * segment + dice.below(256), 1 + dice.below(256)]).collect();
+    let data = vec![b'd'; map.iter().skip(1).step_by(2).sum()];
+    let joined = |separator| map.iter().map(usize::to_string).collect::<Vec<_>>().join(separator);
+    match dice.below(3) {
+        0 => tar.pax(&[("GNU.sparse.size", "4000"), ("GNU.sparse.map", &joined(","))]).file(name, data),
+        1 => {
+            let lines = format!("{:\0<512}", format!("{}\n{}\n", map.len() / 2, joined("\n")));
+            let records = [("GNU.sparse.major", "1"), ("GNU.sparse.minor", "0"), ("GNU.sparse.realsize", "4000")];
+            tar.pax(&records).file(name, [lines.as_bytes(), &data].concat())
+        }
+        _ => {
+            let mut fields: Vec<u8> = map.iter().flat_map(|number| format!("{number:011o}\0").into_bytes()).collect();
+            fields.resize(96 + 512, 0);
+            let extension = &fields[96..][..if map.len() > 8 { 512 } else { 0 }];
+            let (start, mut tar) =
+                (tar.0.len(), tar.raw(b'S', name, "", data.len() as u64, &[extension, &data].concat()));
+            let map_and_size = [&fields[..96], &[u8::from(map.len() > 8)], b"00000007640"].concat();
+            tar.0[start + 386..][..map_and_size.len()].copy_from_slice(&map_and_size);
+            tar
+        }
     }
-    // The map of a sparse file in format 1.0, and its data.
-    let segments = dice.below(3);
-    let mut map = format!("{segments}\n{}\n", numbers(dice, 2 * segments, "\n")).into_bytes();
-    map.resize(512 + dice.below(64), 0);
-    map
 }
 
 fn numbers(dice: &mut Dice, count: usize, separator: &str) -> String {
@@ -111,8 +129,7 @@ fn pax(tar: Tar, dice: &mut Dice, outside: &str) -> Tar {
     tar.pax(&records.iter().map(|(key, value)| (*key, &value[..])).collect::<Vec<_>>())
 }
 
-fn edit_header(header: &mut [u8], flag: u8, dice: &mut Dice) {
-    header[156] = flag;
+fn edit_header(header: &mut [u8], dice: &mut Dice) {
     for _ in 0..dice.pick(&[0, 0, 0, 1, 2, 6]) {
         // Mode, ids, size, time, devices, and GNU's sparse map and real size.
         let fields = [(100, 8), (108, 8), (116, 8), (124, 12), (136, 12), (329, 8), (386, 12), (398, 12), (483, 12)];
