@@ -50,7 +50,7 @@ fn translations_that_share_markup_stay_together() {
 #[test]
 fn a_method_that_cannot_hold_a_block_falls_back() {
     let input = noise(3000, 3).repeat(2);
-    for method in [Method::from(Algorithm::Unishox), Algorithm::Acm.into()] {
+    for method in [Method::new(Algorithm::Unishox, "1").unwrap(), Algorithm::Acm.into()] {
         assert_eq!(blocks(&input, &Options::new().method(method))[0].method, Algorithm::Zstd.into(), "{method}");
     }
     for method in Method::all() {
