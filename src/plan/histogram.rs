@@ -5,6 +5,11 @@ use crate::model::logistic::lg;
 /// Keeps `lg`'s argument in range.
 const MAX_TOTAL: u32 = 1 << 22;
 
+/// Whether a byte may be part of a letter: in UTF-16, the first few values name alphabets.
+pub(super) fn is_letter(byte: u8) -> bool {
+    matches!(byte, 1..9 | b'a'..=b'z' | 0x80..)
+}
+
 #[derive(Clone)]
 pub(super) struct Histogram {
     counts: [u32; 256],
@@ -27,21 +32,15 @@ impl Histogram {
         }
     }
 
-    /// Whether it looks like text in UTF-8 or another 8-bit encoding. Zeros, which pad a tar, do not count.
-    pub(super) fn is_text(&self) -> bool {
-        let controls: u32 = [1..8, 14..27, 28..32].into_iter().flat_map(|range| &self.counts[range]).sum();
-        32 * controls < self.total - self.counts[0]
-    }
-
     /// Whether no byte is much more common than another, as in what is compressed already.
     pub(super) fn is_flat(&self) -> bool {
         self.total >= 4096 && self.counts.iter().all(|&count| count < self.total / 100)
     }
 
-    /// Leaves only what tells languages apart: letters, and all that is not ASCII.
+    /// Leaves only what tells languages apart.
     pub(super) fn keep_letters(&mut self) {
         for byte in 0..0x80u8 {
-            if !byte.is_ascii_lowercase() && !(1..9).contains(&byte) {
+            if !is_letter(byte) {
                 self.total -= std::mem::take(&mut self.counts[usize::from(byte)]);
             }
         }

@@ -4,6 +4,7 @@ mod cuts;
 mod histogram;
 mod levels;
 mod survey;
+mod vocabulary;
 
 use std::borrow::Cow;
 

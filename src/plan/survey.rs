@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::histogram::Histogram;
+use super::histogram::{Histogram, is_letter};
 use crate::codec::utf16;
 
 /// The window is judged in chunks of this size, each by a few probes.
@@ -13,7 +13,7 @@ const PROBE_STRIDE: usize = CHUNK / 3 + 101;
 /// Chunks on each side of a place that are compared to see if the language changes there.
 const REACH: usize = 3;
 /// Texts this far apart by [`Histogram::distance`] are in different languages.
-const FOREIGN: i32 = 56;
+const FOREIGN: i32 = 28;
 /// Cuts fall on multiples of this, where the members of a tar start and no unit of UTF-16 is split.
 const GRAIN: usize = 512;
 
@@ -25,12 +25,17 @@ pub(super) struct Run {
 
 /// Whether `chunk` is text, and its probes' counts.
 fn probe(chunk: &[u8], stride: usize) -> (bool, Histogram) {
-    let (mut histogram, mut wide) = (Histogram::EMPTY, false);
+    let (mut histogram, mut controls, mut others) = (Histogram::EMPTY, 0, 0);
     for probe in chunk.chunks(stride).map(|part| &part[..part.len().min(PROBE)]) {
         histogram.count(probe);
-        wide = wide || utf16::looks_like(probe);
+        // Zeros, which pad a tar, count for neither side.
+        others += probe.iter().filter(|&&byte| byte != 0).count();
+        let found = probe.iter().filter(|byte| matches!(byte, 1..8 | 14..27 | 28..32)).count();
+        if found > 0 && !utf16::looks_like(probe) {
+            controls += found;
+        }
     }
-    (wide || histogram.is_text(), histogram)
+    (32 * controls < others, histogram)
 }
 
 /// What a whole block is.
@@ -109,8 +114,7 @@ pub(super) fn sharpen(window: &[u8], before: &Run, after: &Run) -> usize {
     let start = before.range.end - CHUNK;
     let grains = window[start..].chunks_exact(GRAIN).take(2 * CHUNK / GRAIN - 1);
     let leads = grains.scan(0, |lead, grain| {
-        let letters =
-            grain.iter().filter(|byte| !byte.is_ascii() || byte.is_ascii_lowercase() || (1..9).contains(*byte));
+        let letters = grain.iter().filter(|&&byte| is_letter(byte));
         *lead += letters.map(|&byte| old[usize::from(byte)] - new[usize::from(byte)]).sum::<i32>();
         Some(*lead)
     });

@@ -1,5 +1,9 @@
 //! Bytes to tokens and back. A token is a code point, a byte that is not part of well-formed UTF-8, or the end.
 
+mod reading;
+
+pub(crate) use reading::Reading;
+
 /// A code point (below [`ERROR_BYTES`]), an error byte, or [`END`].
 pub(crate) type Token = u32;
 
@@ -37,15 +41,8 @@ pub(crate) fn first(bytes: &[u8]) -> (Token, usize) {
 
 /// The tokens of `bytes`, without [`END`].
 #[inline]
-pub(crate) fn tokens(mut bytes: &[u8]) -> impl Iterator<Item = Token> + Clone {
-    std::iter::from_fn(move || {
-        if bytes.is_empty() {
-            return None;
-        }
-        let (token, len) = first(bytes);
-        bytes = &bytes[len..];
-        Some(token)
-    })
+pub(crate) fn tokens(bytes: &[u8]) -> impl Iterator<Item = Token> + Clone {
+    Reading::Utf8.tokens(bytes)
 }
 
 /// The bytes of `token`, padded with zeros, and how many they are. [`END`] has none.

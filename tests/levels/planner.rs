@@ -36,6 +36,14 @@ fn a_short_quotation_bad_bytes_and_padding_leave_text_whole() {
 }
 
 #[test]
+fn a_change_of_letter_counts_within_one_vocabulary_is_no_cut() {
+    let prose = babble("russian", 2 * PART);
+    let (first, second) = prose.split_at(PART);
+    let annotated = second.chunks(60).flat_map(|line| [line, b" ibid "].concat());
+    assert_eq!(blocks(&first.iter().copied().chain(annotated).collect::<Vec<_>>(), &Options::new()).len(), 1);
+}
+
+#[test]
 fn translations_that_share_markup_stay_together() {
     let page = |language| {
         let text = babble(language, PART);

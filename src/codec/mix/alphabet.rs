@@ -2,7 +2,7 @@
 
 use crate::model::channel::Channel;
 use crate::model::logistic::squash;
-use crate::token::{self, END, Token};
+use crate::token::{END, Token};
 
 /// Tokens in rising order. A token's index is its symbol.
 #[derive(Default)]
@@ -13,12 +13,12 @@ pub(super) struct Alphabet {
 }
 
 impl Alphabet {
-    /// The alphabet of `input`, each token's symbol, and the number of tokens.
-    pub(super) fn of(input: &[u8]) -> (Self, Vec<u32>, usize) {
+    /// The alphabet of `tokens`, each token's symbol, and the number of tokens.
+    pub(super) fn of(tokens: impl Iterator<Item = Token>) -> (Self, Vec<u32>, usize) {
         let mut table = vec![0u32; END as usize];
         let mut alphabet = Self::default();
         let mut count = 0;
-        for token in token::tokens(input) {
+        for token in tokens {
             if table[token as usize] == 0 {
                 alphabet.tokens.push(token);
             }

@@ -84,14 +84,15 @@ impl<const N: usize, const M: usize> Job for Encoding<'_, N, M> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Self::Output {
-        let (mut alphabet, symbols, count) = Alphabet::of(self.input);
+        let mut tokens = token::Reading::of(self.input).tokens(self.input);
+        let (mut alphabet, symbols, count) = Alphabet::of(tokens.clone());
         varint::write(count as u64, self.out);
         if count > 0 {
             let mut encoder = Encoder::new(self.out);
             alphabet.code(&mut encoder, count);
             let (mut model, mut past) = (Model::<N, M>::new(&alphabet.classes, count)?, Past::new(count)?);
             // Each symbol waits for one turn, while its slots come from memory.
-            let (mut tokens, mut waiting) = (token::tokens(self.input), None);
+            let mut waiting = None;
             for _ in 0..=count {
                 let mut next = None;
                 if let Some(token) = tokens.next() {

@@ -24,16 +24,18 @@ fn evidence(bytes: &[u8], mode: Mode) -> i32 {
             // White space in 8-bit text.
             (9 | 10 | 13, 9 | 10 | 13) => 0,
             (0, 9 | 10 | 13 | 0x20..0x7F | 0xA0..) => 4,
-            (0, _) => -4,
+            (0, _) => -16,
             // An alphabet keeps to its page.
-            (1..0x20, _) => 2 * i32::from(std::mem::replace(&mut page, high) == high),
+            (1..0x20, _) => 5 * i32::from(std::mem::replace(&mut page, high) == high) - 3,
             (0x20, 0x0C..0x20) | (0xFE, 0xFF) => 2,
+            (0x20, 0x26 | 0xAC) | (0x21..0x28, 0x80..) | (0x20, 0x70..0xA0) => 0,
             // Any two letters of ASCII read as an ideograph, so only what 8-bit text lacks counts.
             (0x30 | 0x4E..0xA0 | 0xAC..0xE0 | 0xFF, 1..9 | 0x0C | 0x0E..0x20) => 3,
             (0x4E, 0) => 1,
-            (0x30, 0 | 0x40..) => i32::from(std::mem::replace(&mut page, high) == high),
+            (0x30, 0..0x20 | 0x40..) | (0xFB..=0xFE, _) => i32::from(std::mem::replace(&mut page, high) == high),
             (0x4E..0xA0 | 0xAC..0xE0 | 0xFF, 1..) | (0x25, _) => 0,
-            _ => -2,
+            (0x4E..0xA0 | 0xAC..0xE0, 0) => -2,
+            _ => -8,
         })
         .sum()
 }

@@ -17,7 +17,7 @@ use crate::model::matcher::{MAX_HISTORY, Matcher};
 use crate::model::polya::PolyaTree;
 use crate::model::range::{Decoder, Encoder};
 use crate::model::table::Table;
-use crate::token::{self, END};
+use crate::token::{self, END, Reading};
 use crate::varint;
 
 const QUICK: u8 = 4;
@@ -27,13 +27,14 @@ const LIGHT: u8 = 5;
 const CACHED: usize = 256 << 10;
 
 /// Presets differ only in this choice. Long contexts pay in markup, and are quick there because they seldom escape.
-fn shape(preset: u8, input: &[u8]) -> Shape {
+fn shape(preset: u8, input: &[u8], reading: Reading) -> Shape {
     match (preset, repeats::abound(input)) {
         (LIGHT, false) => Shape::new(3, 3, 3),
         (LIGHT, true) => Shape::new(4, 3, 1),
         (QUICK, false) => Shape::new(4, 3, 3),
         (QUICK, true) => Shape::new(5, 5, 1),
-        (_, false) if input.len() <= CACHED => Shape::new(6, 5, 0),
+        // In a legacy encoding a character may be two tokens.
+        (_, false) if input.len() <= CACHED || reading == Reading::Bytewise => Shape::new(6, 5, 0),
         (_, false) => Shape::new(5, 4, 2),
         (_, true) => Shape::new(8, 8, 0),
     }
@@ -45,7 +46,8 @@ fn budget(len: usize) -> usize {
 }
 
 pub(super) fn encode(preset: u8, mut input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-    let (shape, len) = (shape(preset, input), input.len());
+    let (reading, len) = (Reading::of(input), input.len());
+    let shape = shape(preset, input, reading);
     out.push(shape.0);
     varint::write(len as u64, out);
     let mut encoder = Encoder::new(out);
@@ -55,7 +57,7 @@ pub(super) fn encode(preset: u8, mut input: &[u8], out: &mut Vec<u8>) -> Result<
         // Each token's symbol plus one, so that untouched pages stand for novel tokens.
         let symbols = &mut *Table::<u16>::sparse(END as usize)?;
         while !input.is_empty() && !model.is_full(budget) {
-            let (token, token_len) = token::first(input);
+            let (token, token_len) = reading.first(input);
             input = &input[token_len..];
             let known = symbols[token as usize].wrapping_sub(1);
             let symbol = model.code(&mut encoder, known);
