@@ -2,7 +2,7 @@
 
 mod reading;
 
-pub(crate) use reading::Reading;
+pub(crate) use reading::{Reading, sample};
 
 /// A code point (below [`ERROR_BYTES`]), an error byte, or [`END`].
 pub(crate) type Token = u32;

@@ -2,9 +2,14 @@
 
 use super::{ERROR_BYTES, Token};
 
-/// This many runs, of this length, are looked at.
+/// A sample is this many runs, of this length.
 const RUNS: usize = 64;
 const RUN: usize = 256;
+
+/// The tokens of a few runs spread over `text`. A run's two ends may each cut a character.
+pub(crate) fn sample(text: &[u8]) -> impl Iterator<Item = Token> {
+    text.chunks(text.len().div_ceil(RUNS).max(RUN)).flat_map(|part| super::tokens(&part[..part.len().min(RUN)]))
+}
 
 /// How bytes are taken as tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,13 +22,11 @@ pub(crate) enum Reading {
 impl Reading {
     /// Bytewise if most tokens outside ASCII would be error bytes.
     pub(crate) fn of(text: &[u8]) -> Self {
-        let runs = text.chunks(text.len().div_ceil(RUNS).max(RUN)).map(|part| &part[..part.len().min(RUN)]);
         let (mut errors, mut characters) = (0, 0);
-        for token in runs.flat_map(super::tokens) {
+        for token in sample(text) {
             errors += usize::from(token >= ERROR_BYTES);
             characters += usize::from((0x80..ERROR_BYTES).contains(&token));
         }
-        // A run's two ends may each cut a character.
         if errors > 2 * characters + 16 { Self::Bytewise } else { Self::Utf8 }
     }
 

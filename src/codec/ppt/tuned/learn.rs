@@ -31,14 +31,14 @@ impl Model<'_> {
             let suffix = self.trie.context(context.suffix);
             if let Some(index) = self.trie.find(&suffix, symbol) {
                 self.trie.raise(&suffix, index, STEP_BELOW);
+                self.trie.refresh_front(&suffix);
             }
         }
     }
 
     /// Counts the entry that was coded, and moves to the context that follows it.
     #[inline(always)]
-    pub(super) fn learn_found(&mut self, context: &Context, index: usize) {
-        let link = self.trie.entry(context, index).link;
+    pub(super) fn learn_found(&mut self, context: &Context, index: usize, link: u32) {
         self.top = if link & UNBUILT == 0 { link } else { self.build(context.address, index) };
         self.trie.raise(context, index, STEP);
         self.trie.promote(context, index);
@@ -59,6 +59,7 @@ impl Model<'_> {
         let kind = self.shape.extend(context.kind, self.root.separates(symbol));
         let built = kind.map_or(suffix, |kind| self.create(suffix, kind, link));
         self.trie.entry_mut(&context, index).link = built;
+        self.trie.refresh_front(&context);
         built
     }
 

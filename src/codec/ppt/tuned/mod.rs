@@ -35,9 +35,22 @@ fn shape(preset: u8, input: &[u8], reading: Reading) -> Shape {
         (QUICK, true) => Shape::new(5, 5, 1),
         // In a legacy encoding a character may be two tokens.
         (_, false) if input.len() <= CACHED || reading == Reading::Bytewise => Shape::new(6, 5, 0),
-        (_, false) => Shape::new(5, 4, 2),
+        (_, false) if has_long_words(input) => Shape::new(5, 3, 3),
+        (_, false) => Shape::new(5, 4, 3),
         (_, true) => Shape::new(8, 8, 0),
     }
+}
+
+/// Whether words average five tokens or more. The end of one then says little about the next.
+fn has_long_words(input: &[u8]) -> bool {
+    let (mut letters, mut words, mut in_word) = (0, 0, false);
+    for token in token::sample(input) {
+        let is_letter = !shape::separates_words(token);
+        letters += usize::from(is_letter);
+        words += usize::from(is_letter && !in_word);
+        in_word = is_letter;
+    }
+    letters >= 5 * words
 }
 
 /// The model starts afresh once its contexts take more units than this.

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::estimator::Estimator;
 use super::exclusions::Exclusions;
 use super::root::Root;
-use super::shape::Shape;
+use super::shape::{Shape, separates_words};
 use super::trie::{Address, Context, Entry, ROOT, Symbol, Trie, UNBUILT};
 use crate::model::channel::Channel;
 use crate::model::logistic::lg;
@@ -65,7 +65,7 @@ impl<'a> Model<'a> {
 
     /// Says which token the latest novel symbol stands for.
     pub(super) fn introduce(&mut self, token: Token) {
-        self.root.separators.push(token < u32::from(b'0'));
+        self.root.separators.push(separates_words(token));
     }
 
     /// Codes a symbol and returns it. For a novel token it returns the next free symbol.
@@ -76,8 +76,8 @@ impl<'a> Model<'a> {
         }
         let symbol =
             if self.top == ROOT { self.code_in_root(channel, known, None) } else { self.code_in_top(channel, known) };
-        self.trie.prefetch_neighbours(self.top);
         self.matcher.update(&self.history);
+        self.trie.prefetch_neighbours(self.top);
         symbol
     }
 
@@ -96,7 +96,7 @@ impl<'a> Model<'a> {
                 }
             },
         };
-        let favourite = self.trie.entry(&context, index);
+        let favourite = if index == 0 { self.trie.front(&context) } else { self.trie.entry(&context, index) };
         self.prefetch(favourite.link);
 
         let count = u32::from(favourite.count);
@@ -112,7 +112,7 @@ impl<'a> Model<'a> {
         if self.favourite.code(channel, known == favourite.symbol, guess, cells, self.rate) {
             self.outcomes <<= 2;
             self.history.push(favourite.symbol);
-            self.learn_found(&context, index);
+            self.learn_found(&context, index, favourite.link);
             return favourite.symbol;
         }
         self.exclusions.start_with(favourite.symbol);
@@ -153,7 +153,7 @@ impl<'a> Model<'a> {
                         self.history.push(symbol);
                         self.learn_escaped(context.address, symbol, count.into(), total);
                         self.learn_below(&context, symbol, count);
-                        self.learn_found(&context, index);
+                        self.learn_found(&context, index, link);
                         return symbol;
                     }
                 }

@@ -1,6 +1,12 @@
 //! How long contexts may grow in one block, and how hard the match model looks.
 
 use crate::model::matcher::Reach;
+use crate::token::Token;
+
+/// Whether `token` is a space, a control character or one of ASCII's first punctuation marks.
+pub(super) fn separates_words(token: Token) -> bool {
+    token < Token::from(b'0')
+}
 
 /// How a context lies among words. Its oldest symbol does not count.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -42,7 +42,7 @@ pub(super) struct Entry {
 /// A context as read from its four units of the arena.
 ///
 /// The first unit holds `len` with `kind`, `total` and `suffix`. The others hold the list while it fits, and after
-/// that the second links to it.
+/// that the second links to it and the third is a copy of its first entry.
 #[derive(Clone, Copy)]
 pub(super) struct Context {
     pub(super) address: Address,
@@ -51,6 +51,14 @@ pub(super) struct Context {
     pub(super) len: usize,
     pub(super) total: u32,
     list: usize,
+}
+
+impl Context {
+    /// The unit of the context's own that holds its first entry, or the copy.
+    #[inline(always)]
+    fn front(&self) -> usize {
+        self.address as usize + 1 + usize::from(self.len > INLINE)
+    }
 }
 
 pub(super) struct Trie<'a> {
@@ -85,6 +93,18 @@ impl<'a> Trie<'a> {
     #[inline(always)]
     pub(super) fn entry(&self, context: &Context, index: usize) -> Entry {
         self.units[context.list + index]
+    }
+
+    /// The first entry, without waiting for the list to come from memory.
+    #[inline(always)]
+    pub(super) fn front(&self, context: &Context) -> Entry {
+        self.units[context.front()]
+    }
+
+    /// Must follow any change to the first entry, except by [`Trie::promote`].
+    #[inline(always)]
+    pub(super) fn refresh_front(&mut self, context: &Context) {
+        self.units[context.front()] = self.units[context.list];
     }
 
     #[inline(always)]
@@ -150,6 +170,7 @@ impl<'a> Trie<'a> {
         entries[index] = middle;
         entries[index / 2] = front;
         entries[0] = promoted;
+        self.units[context.front()] = promoted;
     }
 
     /// Adds an entry at the end of the list, and promotes it.
