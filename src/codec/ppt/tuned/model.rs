@@ -132,7 +132,7 @@ impl<'a> Model<'a> {
         loop {
             self.trie.prefetch(context.suffix);
             if context.len + escapes > 1 {
-                let (total, offered) = self.exclusions.offer(self.trie.entries(&context));
+                let (total, offered) = self.exclusions.offer::<C>(self.trie.entries(&context));
                 if offered > 0 {
                     let wanted = if C::ENCODES { self.exclusions.index_of(known) } else { None };
                     let (mass, variety) = (lg(total), lg(offered));

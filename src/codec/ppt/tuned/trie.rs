@@ -1,6 +1,7 @@
 //! The contexts of order 1 and up, each with the symbols that have followed it, recent ones first.
 
 use bytemuck::{Pod, Zeroable};
+use wide::i16x8;
 
 use super::shape::Kind;
 use crate::model::prefetch::prefetch;
@@ -115,12 +116,13 @@ impl<'a> Trie<'a> {
     #[inline(always)]
     pub(super) fn find(&self, context: &Context, symbol: Symbol) -> Option<usize> {
         // Four at a time, which mispredicts less. The arena goes on past every list.
-        let mut start = 0;
+        let (sought, mut start) = (i16x8::splat(symbol as i16), 0);
         loop {
             let four: &[Entry; 4] = self.units[context.list + start..].first_chunk()?;
-            let hits = (0..4).fold(0u32, |hits, lane| hits | u32::from(four[lane].symbol == symbol) << lane);
+            let [low, high]: [i16x8; 2] = bytemuck::cast(*four);
+            let hits = (low.simd_eq(sought).to_bitmask() | high.simd_eq(sought).to_bitmask() << 8) & 0x1111;
             if (hits != 0) | (start + 4 >= context.len) {
-                let index = start + hits.trailing_zeros() as usize;
+                let index = start + hits.trailing_zeros() as usize / 4;
                 return (index < context.len).then_some(index);
             }
             start += 4;
