@@ -19,12 +19,24 @@ pub fn round_trip(input: &[u8]) {
         options = options.block_size(block_size);
     }
     let (mode, detail) = (dice.below(4), dice.byte());
-    let content = text(&mut dice, block_size.map_or(1 << 16, |size| (8 * size).min(1 << 16)));
+    let content = text(&mut dice, block_size.map_or(1 << 15, |size| (4 * size).min(1 << 15)));
     match mode {
         0 => raw(&content, &options),
         1 => lines(&content, Dice(&[detail]).pick(unishox::Preset::ALL)),
         _ => framed(&content, &options, (mode == 3).then_some(1 + usize::from(detail))),
     }
+}
+
+/// Stretches long enough for the planner to cut between, and for `pack` to judge by a sample.
+pub fn planner(input: &[u8]) {
+    let mut dice = Dice(input);
+    let options = Options::new().threads(1).level(1).block_size(dice.pick(&[1 << 20, 100_000, 300_001]));
+    let mut content = Vec::new();
+    while !dice.is_empty() && content.len() < 400_000 {
+        let len = dice.below(256) * dice.pick(&[1, 64, 512]);
+        content.extend(text(&mut Dice(dice.bytes()), 1 << 13).iter().cycle().take(len));
+    }
+    framed(&content, &options, None);
 }
 
 fn method(dice: &mut Dice, algorithms: &[Algorithm]) -> Method {
@@ -35,7 +47,7 @@ fn method(dice: &mut Dice, algorithms: &[Algorithm]) -> Method {
 
 fn framed(content: &[u8], options: &Options, write_size: Option<usize>) {
     let stream = ucz::compress(content, options).unwrap();
-    assert_eq!(ucz::decompress(&stream, &limits()).unwrap(), content);
+    assert_eq!(ucz::decompress(&stream, &limits().max_output(content.len() as u64)).unwrap(), content);
     let Some(write_size) = write_size else { return };
     let mut encoder = Encoder::new(Vec::new(), &options.clone().threads(2)).unwrap();
     content.chunks(write_size).for_each(|chunk| encoder.write_all(chunk).unwrap());
@@ -75,15 +87,16 @@ fn lines(content: &[u8], preset: unishox::Preset) {
 /// The vector and the portable code write the same stream, and read it alike, whole or damaged.
 pub fn vector(input: &[u8]) {
     let mut dice = Dice(input);
-    let options = limits().method(method(&mut dice, &[Algorithm::Pack, Algorithm::Mix]));
-    let (damage, content) = (dice.bytes(), text(&mut dice, 1 << 13));
+    let method = method(&mut dice, &[Algorithm::Pack, Algorithm::Mix]);
+    let most = if method.algorithm() == Algorithm::Mix { 1 << 9 } else { 1 << 14 };
+    let (options, damage, content) = (limits().method(method), dice.bytes(), text(&mut dice, most));
     let [vector, portable] = [false, true].map(|portable| {
         portable_only(portable);
         let stream = ucz::compress_raw(&content, &options).unwrap();
         assert_eq!(ucz::decompress_raw(&stream, &options).unwrap(), content);
         let mut damaged = stream.clone();
         Dice(damage).damage(&mut damaged);
-        (stream, ucz::decompress_raw(&damaged, &options.clone().max_output(1 << 13)).ok())
+        (stream, ucz::decompress_raw(&damaged, &options.clone().max_output(most as u64)).ok())
     });
     assert_eq!(vector, portable);
 }

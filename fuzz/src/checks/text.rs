@@ -10,16 +10,21 @@ const SAMPLES: &[&str] = samples!(
     "english" "russian" "chinese" "hindi" "japanese" "korean" "arabic" "greek" "thai" "tamil" "vietnamese" "mixed-emoji"
 );
 
+/// What Unishox2 has codes for.
+const PATTERNS: &[&str] =
+    &["550e8400-e29b-41d4-a716-446655440000", "2024-02-29T12:34:56.789Z", "(555) 010-9999", "LOUDLYé"];
+
 /// Up to `most` bytes of prose, odd characters, repeats and plain bytes, some of it in UTF-16.
 pub fn text(dice: &mut Dice, most: usize) -> Vec<u8> {
     let mut text = Vec::new();
     while !dice.is_empty() && text.len() < most {
-        match dice.below(8) {
+        match dice.below(9) {
             0 => text.extend(dice.bytes()),
             1 => repeat(dice, &mut text),
             2 => text.extend(utf16(&characters(dice), u16::to_le_bytes)),
             3 => text.extend(utf16(&characters(dice), u16::to_be_bytes)),
             4 => text.extend(dice.pick(&[&b"\xFF\xFE"[..], b"\xFE\xFF", b"\0\xD8", b"\xDC\0", b"\0", &[0; 512]])),
+            8 => text.extend(dice.pick(PATTERNS).bytes()),
             _ => text.extend(characters(dice).bytes()),
         }
     }
