@@ -30,7 +30,7 @@ fn probe(chunk: &[u8], stride: usize) -> (bool, Histogram) {
         histogram.count(probe);
         // Zeros, which pad a tar, count for neither side.
         others += probe.iter().filter(|&&byte| byte != 0).count();
-        let found = probe.iter().filter(|byte| matches!(byte, 1..8 | 14..27 | 28..32)).count();
+        let found = probe.iter().filter(|byte| matches!(byte, 1..=7 | 14..=26 | 28..=31)).count();
         if found > 0 && !utf16::looks_like(probe) {
             controls += found;
         }

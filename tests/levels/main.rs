@@ -33,7 +33,7 @@ fn babble(language: &str, len: usize) -> Vec<u8> {
     let runs =
         starts.as_chunks().0.iter().map(|&start| usize::from(u16::from_le_bytes(start)) % (characters.len() - 6));
     let text: String = runs.flat_map(|start| &characters[start..start + 6]).collect();
-    let mut bytes = text[..text.floor_char_boundary(len)].as_bytes().to_vec();
+    let mut bytes = text.as_bytes()[..text.floor_char_boundary(len)].to_vec();
     bytes.resize(len, b' ');
     bytes
 }
