@@ -18,8 +18,9 @@
 //! | See sizes and methods without decoding | [`Listing`] |
 //! | Save what is left of a damaged stream | [`Recovery`] |
 //! | Leave out the frame and its checksums | [`compress_raw`], [`decompress_raw`] |
+//! | Create, list and extract archives | [`archive`] |
 //!
-//! All of them take [`Options`] and fail with [`Error`]. The default `cli` feature builds the two binaries; a
+//! They are set up with [`Options`] and fail with [`Error`]. The default `cli` feature builds the two binaries; a
 //! library user can turn it off.
 
 pub mod archive;

@@ -10,17 +10,22 @@ pub(super) struct Pattern(glob::Pattern);
 impl Pattern {
     /// Matches from the start of a name.
     pub(super) fn anchored(pattern: &[u8]) -> Self {
-        Self::new("/", pattern)
+        Self::new("/", pattern, "/*")
+    }
+
+    /// Matches a whole name, and not the contents of a directory.
+    pub(super) fn whole(pattern: &[u8]) -> Self {
+        Self::new("/", pattern, "/")
     }
 
     /// Matches from the start of any component.
     pub(super) fn anywhere(pattern: &[u8]) -> Self {
-        Self::new("*/", pattern)
+        Self::new("*/", pattern, "/*")
     }
 
-    fn new(prefix: &str, pattern: &[u8]) -> Self {
+    fn new(prefix: &str, pattern: &[u8], suffix: &str) -> Self {
         let pattern = characters(pattern);
-        let compile = |body: &str| glob::Pattern::new(&format!("{prefix}{body}/*"));
+        let compile = |body: &str| glob::Pattern::new(&format!("{prefix}{body}{suffix}"));
         let body = pattern.trim_end_matches('/');
         // As in the shell, what is not a pattern stands for itself.
         let compiled = compile(&translate(body)).or_else(|_| compile(&glob::Pattern::escape(body)));

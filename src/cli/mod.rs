@@ -4,6 +4,7 @@ mod args;
 mod atomic;
 mod generate;
 mod interrupt;
+pub mod json;
 mod progress;
 mod share;
 mod text;

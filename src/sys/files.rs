@@ -1,17 +1,20 @@
 //! Opening files, telling them apart, and carrying their attributes over.
 
 use std::ffi::OsStr;
-use std::fs::{File, FileTimes, Metadata, Permissions};
+use std::fs::{self, File, FileTimes, Metadata, Permissions};
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+/// As many symlinks as the system follows.
+const MAX_LINKS: usize = 40;
 
 /// Standard input or output as a file, without the standard library's buffer.
 pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
@@ -22,6 +25,31 @@ pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
 pub fn open_at_once(path: &Path, follow: bool) -> io::Result<File> {
     let flags = OFlag::O_NONBLOCK | OFlag::O_NOCTTY | if follow { OFlag::empty() } else { OFlag::O_NOFOLLOW };
     File::options().read(true).custom_flags(flags.bits()).open(path)
+}
+
+/// `path`, and then each name that its chain of symlinks leads to.
+pub fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS + 1)
+}
+
+/// Whether `path` stands for an open descriptor, as `/dev/stdout` and `/dev/fd/3` do. Whoever holds that would
+/// never see a file that was renamed into its place.
+pub fn names_descriptor(path: &Path) -> bool {
+    let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
+    link_chain(path)
+        .any(|link| link.parent().is_some_and(|folder| folder.canonicalize().is_ok_and(|real| real == descriptors)))
+}
+
+/// Standard output, if `path` leads to it.
+pub fn as_stdout(path: &Path) -> Option<File> {
+    let stdout = unbuffered(io::stdout()).ok()?;
+    same_file(&stdout.metadata().ok()?, &fs::metadata(path).ok()?).then_some(stdout)
+}
+
+/// Opens a device, a FIFO or a descriptor for writing. A file behind a descriptor keeps what it holds.
+pub fn open_stream(path: &Path) -> io::Result<File> {
+    File::options().write(true).append(path.is_file()).open(path)
 }
 
 /// Whether both describe the same file, under whatever names.

@@ -159,3 +159,12 @@ fn help_starts_with_examples_and_the_man_page_and_completions_follow_it() {
     assert!(sandbox.ok("ucz --generate man").contains(".SH \"EXAMPLES\""));
     sandbox.ok("ucz --generate bash | bash -n");
 }
+
+#[test]
+fn json_gives_file_names_exactly() {
+    let listed = Sandbox::new().ok(r"ucz < a | tee $'1\\\n\x7f' > $'2\xff'; ucz --list --js 1* 2*");
+    assert!(!listed.contains('\x7f'));
+    let files: Vec<Value> = serde_json::from_str(&listed).unwrap();
+    assert_eq!((&files[0]["file"], files[0].get("file_hex")), (&json!("1\\\n\x7f"), None));
+    assert_eq!((&files[1]["file"], &files[1]["file_hex"]), (&json!("2\u{fffd}"), &json!("32ff")));
+}

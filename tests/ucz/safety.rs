@@ -200,3 +200,21 @@ fn recover_writes_the_rest_names_the_loss_and_keeps_the_file() {
     }
     assert_eq!((&sandbox.names()[..], sandbox.read("a.ucz")), ("a a.ucz b", stream));
 }
+
+#[test]
+fn an_output_named_by_a_descriptor_is_written_to_and_not_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("ucz -k a && echo first > log && ucz -df a.ucz -o /dev/fd/3 3>> log");
+    assert_eq!(sandbox.read("log"), [&b"first\n"[..], &sandbox.read("a")].concat());
+    sandbox.fails("ucz -f a -o /dev/fd/3 3>> a", 1, "same file");
+}
+
+#[test]
+fn an_input_is_done_before_the_next_result_takes_its_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.ucz", &text(1 << 20, 1));
+    sandbox.write("f", b"short");
+    sandbox.ok("ucz -T2 -f f.ucz f");
+    assert_eq!(sandbox.ok("ucz -dc f.ucz"), "short");
+    assert_eq!(ucz::decompress(&sandbox.read("f.ucz.ucz"), &ucz::Options::new()).unwrap(), text(1 << 20, 1));
+}

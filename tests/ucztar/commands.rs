@@ -158,3 +158,22 @@ fn help_opens_with_examples_and_the_manual_is_generated() {
         assert!(scratch.ok(&format!("ucztar --generate {what}")).contains("wildcards"), "{what}");
     }
 }
+
+#[test]
+fn no_recursion_takes_a_directory_without_its_contents() {
+    let scratch = with_archive();
+    assert_eq!(scratch.ok("ucztar tf x.ucz --no-recursion t/sub t/a.txt"), "t/a.txt\nt/sub/\n");
+    assert_eq!(scratch.ok("cat x.ucz | ucztar t --no-recursion --wildcards 't/s?b'"), "t/sub/\n");
+}
+
+#[test]
+fn joined_archives_pass_the_test_with_ignore_zeros() {
+    assert_eq!(with_archive().ok("cat x.ucz x.ucz > y.ucz; ucztar --test -if y.ucz 2>&1"), "");
+}
+
+#[test]
+fn a_full_standard_output_is_not_blamed_on_the_archive() {
+    let scratch = with_archive();
+    scratch.fails("ucztar xOf x.ucz > /dev/full", "cannot write to standard output");
+    scratch.fails("ucztar tf x.ucz > /dev/full", "cannot write the listing");
+}

@@ -186,3 +186,47 @@ fn ordering_pays_for_the_index_on_message_catalogues() {
     let (ours, theirs) = (scratch.read("ours").len(), scratch.read("theirs").len());
     assert!(ours < theirs, "{ours} against {theirs}");
 }
+
+#[test]
+fn an_archive_named_by_a_descriptor_reaches_its_holder() {
+    let scratch = Scratch::new();
+    scratch.write("f", "text");
+    for create in ["ucztar cvf /dev/stdout f >&3", "ucztar cf /dev/fd/3 f", "ucztar cvf /dev/stdout f | cat >&3"] {
+        assert_eq!(scratch.ok(&format!("exec 3> x 4< x; rm x; {create}; ucztar xOf - <&4")), "text");
+    }
+    assert_eq!(scratch.ok("ls -A"), "f\n");
+}
+
+#[test]
+fn a_file_named_as_both_archive_and_only_input_is_kept() {
+    let scratch = Scratch::new();
+    scratch.write("f", "text");
+    scratch.fails("ucztar cf f f", "left as it was");
+    assert_eq!(scratch.read("f"), b"text");
+}
+
+#[test]
+fn hard_links_survive_names_that_come_twice() {
+    for sort in ["content", "name"] {
+        let scratch = Scratch::new();
+        scratch.ok("mkdir a b twice taken; echo one > a/f; ln a/f a/g; echo two > b/f");
+        scratch.ok(&format!("ucztar c --sort={sort} a ./a a/f | ucztar x -C twice; test twice/a/f -ef twice/a/g"));
+        scratch.ok(&format!("ucztar c --sort={sort} -C a f -C ../b f -C ../a g | ucztar x -C taken"));
+        assert_eq!(scratch.ok("cat taken/f taken/g"), "two\none\n");
+    }
+}
+
+#[test]
+fn a_hard_link_taken_alone_has_the_content_that_was_appended_last() {
+    let scratch = Scratch::new();
+    scratch.ok("mkdir out; echo old > f; ln f g; ln f h; ucztar cf x f g h; echo new > f; ucztar rf x f g h");
+    assert_eq!(scratch.ok("ucztar xf x -C out g h; test out/g -ef out/h; ls out; cat out/g"), "g\nh\nnew\n");
+}
+
+#[test]
+fn appends_that_race_to_create_the_archive_all_count() {
+    let scratch = Scratch::new();
+    scratch.write("text", prose(LANGUAGES[0], 1, 500_000));
+    scratch.ok("for n in 1 2 3 4; do echo $n > $n; ucztar rf x $n text & done; wait");
+    assert_eq!(scratch.ok("ucztar xOf x 1 2 3 4 | sort"), "1\n2\n3\n4\n");
+}

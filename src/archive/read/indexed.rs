@@ -1,6 +1,6 @@
 //! Reaching members by the index, so that only their blocks are decoded.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{Read, Seek, SeekFrom};
 
 use super::Need;
@@ -75,31 +75,41 @@ fn fetch<R: Read + Seek>(decoder: SeekableDecoder<R>, index: &Index, scan: &mut 
 /// Hard links that were asked for without their targets. The first link to each gets the content instead.
 #[derive(Default)]
 struct StandIns {
-    /// By the target's name: the first link's name, and where that link starts.
-    by_target: HashMap<Vec<u8>, (Vec<u8>, u64)>,
+    /// By where a target starts: the first link's name, and where that link starts.
+    by_target: HashMap<u64, (Vec<u8>, u64)>,
+    /// By where a link starts: where its target does. Appending can give one name to several members.
+    targets: HashMap<u64, u64>,
 }
 
 impl StandIns {
     fn find(index: &Index, mut is_selected: impl FnMut(&Member) -> bool) -> Self {
-        let mut candidates = Self::default();
-        for (member, span) in index.rows().filter(|(member, _)| member.kind == Kind::HardLink && is_selected(member)) {
-            candidates.by_target.entry(member.link).or_insert((member.name, span.start));
+        let links = index.rows().filter(|(member, _)| member.kind == Kind::HardLink && is_selected(member));
+        let linked: HashSet<_> = links.map(|(member, _)| member.link).collect();
+        let (mut found, mut latest) = (Self::default(), HashMap::new());
+        for (member, span) in index.rows() {
+            if member.kind != Kind::HardLink {
+                if linked.contains(&member.name) && !is_selected(&member) {
+                    latest.insert(member.name, span.start);
+                }
+            } else if let Some(&target) = latest.get(&member.link)
+                && is_selected(&member)
+            {
+                found.targets.insert(span.start, target);
+                found.by_target.entry(target).or_insert((member.name, span.start));
+            }
         }
-        let mut by_target = HashMap::new();
-        for row in index.rows().filter(|row| candidates.needs(row) && !is_selected(&row.0)) {
-            by_target.insert(row.0.name.clone(), candidates.by_target[&row.0.name].clone());
-        }
-        Self { by_target }
+        found
     }
 
-    fn needs(&self, (member, span): &Row) -> bool {
-        member.kind != Kind::HardLink && self.by_target.get(&member.name).is_some_and(|&(_, link)| span.start < link)
+    fn needs(&self, (_, span): &Row) -> bool {
+        self.by_target.contains_key(&span.start)
     }
 
     /// Renames targets and redirects links. Returns whether the member, which begins at `start`, is still needed.
     fn rewrite(&self, member: &mut Member, start: u64) -> bool {
+        let target = self.targets.get(&start).unwrap_or(&start);
+        let Some((stand_in, link_start)) = self.by_target.get(target) else { return true };
         let name = if member.kind == Kind::HardLink { &mut member.link } else { &mut member.name };
-        let Some((stand_in, link_start)) = self.by_target.get(name) else { return true };
         name.clone_from(stand_in);
         start != *link_start
     }

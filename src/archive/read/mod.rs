@@ -21,7 +21,7 @@ use super::tar::{Content, Entry};
 use super::{Observer, Severity};
 use crate::escape::escape_path;
 use crate::sys::dir::{self, Dir};
-use crate::{Decoder, Options, Result, SeekableDecoder};
+use crate::{Decoder, Error, Options, Result, SeekableDecoder};
 use scan::Scan;
 
 /// Which of a member's permission bits extraction restores.
@@ -49,6 +49,8 @@ pub struct ReadOptions {
     pub names: Vec<Vec<u8>>,
     /// Whether `names` are shell patterns.
     pub wildcards: bool,
+    /// Whether a directory among `names` comes without its contents.
+    pub no_recursion: bool,
     /// Shell patterns for members to pass over, as with `tar --exclude`.
     pub exclude: Vec<Vec<u8>>,
     /// Whether to read on after an end marker, as archives joined with `cat` need.
@@ -185,6 +187,8 @@ fn open_index<R: Read + Seek>(input: R, scan: &mut Scan<'_>) -> Result<Option<(S
     let Ok(mut decoder) = SeekableDecoder::new(input, &scan.options.compression) else { return Ok(None) };
     match Index::load(&mut decoder) {
         Ok(index) => Ok(index.map(|index| (decoder, index))),
+        // The index of the last of several joined archives cannot fit the whole.
+        Err(Error::InvalidArchive { .. }) if scan.options.ignore_zeros => Ok(None),
         Err(error) => {
             let severity = if scan.need == Need::Everything { Severity::Error } else { Severity::Note };
             scan.observer.report(severity, b"", format!("ignoring the member index: {error}"))?;

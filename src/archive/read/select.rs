@@ -28,6 +28,7 @@ enum Match {
 /// The names asked for, in one spelling. Each is known by its place in [`ReadOptions::names`].
 #[derive(Default)]
 struct Names {
+    no_recursion: bool,
     literal: HashMap<Vec<u8>, Vec<usize>>,
     longest: usize,
     patterns: Vec<(Pattern, usize)>,
@@ -36,7 +37,8 @@ struct Names {
 impl Names {
     fn add(&mut self, path: &[u8], place: usize, wildcards: bool) {
         if wildcards && pattern::has_wildcards(path) {
-            self.patterns.push((Pattern::anchored(path), place));
+            let pattern = if self.no_recursion { Pattern::whole(path) } else { Pattern::anchored(path) };
+            self.patterns.push((pattern, place));
         } else {
             self.literal.entry(path.to_vec()).or_default().push(place);
             self.longest = self.longest.max(path.len());
@@ -45,7 +47,8 @@ impl Names {
 
     /// The names that match `path` or a directory above it.
     fn matching(&self, path: &[u8]) -> impl Iterator<Item = usize> {
-        let ends = (0..=path.len().min(self.longest))
+        let shortest = if self.no_recursion { path.len() } else { 0 };
+        let ends = (shortest..=path.len().min(self.longest))
             .filter(|&end| end == 0 || path.get(end).is_none_or(|&byte| byte == b'/'));
         let literal = ends.filter_map(|end| self.literal.get(&path[..end])).flatten().copied();
         literal.chain(self.patterns.iter().filter(|(pattern, _)| pattern.matches(path)).map(|&(_, place)| place))
@@ -61,7 +64,8 @@ pub(super) struct Selection {
 
 impl Selection {
     pub(super) fn new(options: &ReadOptions) -> Self {
-        let (mut exact, mut composed) = (Names::default(), Names::default());
+        let names = || Names { no_recursion: options.no_recursion, ..Names::default() };
+        let (mut exact, mut composed) = (names(), names());
         // An empty name, as from an unset shell variable, must not stand for everything.
         for (place, asked) in options.names.iter().enumerate().filter(|(_, asked)| !asked.is_empty()) {
             let path = name::clean(asked, 0);

@@ -1,9 +1,9 @@
 //! Writing files as members.
 
-use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Write};
 
+use super::links::{Earlier, Links};
 use super::order::Item;
 use super::output::Output;
 use super::walk::{self, Found, Tree};
@@ -12,7 +12,7 @@ use crate::archive::index::IndexWriter;
 use crate::archive::observer::cannot;
 use crate::archive::tar::{self, HeaderWriter};
 use crate::archive::{Kind, Member, Severity, Time};
-use crate::sys::dir::{FileId, FileType, Status};
+use crate::sys::dir::{FileType, Status};
 use crate::sys::users::Accounts;
 
 const BUFFER: usize = 256 << 10;
@@ -24,8 +24,7 @@ pub(super) struct MemberWriter<'a, 'o, W: Write> {
     headers: HeaderWriter,
     users: Accounts,
     groups: Accounts,
-    /// The first name written for each file that has several.
-    first_names: HashMap<FileId, Vec<u8>>,
+    links: Links,
     buffer: Vec<u8>,
 }
 
@@ -38,7 +37,7 @@ impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
             headers: HeaderWriter::new(),
             users: Accounts::users(),
             groups: Accounts::groups(),
-            first_names: HashMap::new(),
+            links: Links::default(),
             buffer: vec![0; BUFFER],
         }
     }
@@ -51,7 +50,12 @@ impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
     }
 
     fn write(&mut self, Item { mut found, content, .. }: Item, tree: &mut Tree) -> io::Result<()> {
-        let first_name = self.first_names.get(&found.status.id).filter(|&first| *first != found.name).cloned();
+        let first_name = match self.links.earlier(found.status.id, &found.name) {
+            // Storing it again would part it from the names that link to it.
+            Some(Earlier::SameName) => return Ok(()),
+            Some(Earlier::OtherName(name)) => Some(name),
+            None => None,
+        };
         let mut file = None;
         if found.status.file_type == FileType::File && first_name.is_none() && content.is_none() {
             match tree.open(&found).and_then(|file| Ok((Status::of(&file)?, file))) {
@@ -65,10 +69,11 @@ impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
 
         let status = found.status;
         let mut member = self.describe(found);
+        self.links.forget(&member.name);
         if let Some(link) = first_name {
             member = Member { kind: Kind::HardLink, link, size: 0, device: (0, 0), ..member };
         } else if status.has_other_names {
-            self.first_names.insert(status.id, member.name.clone());
+            self.links.remember(status.id, &member.name);
         }
         self.output.observer().member(&member)?;
         let headers = self.headers.headers(&member)?;

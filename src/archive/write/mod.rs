@@ -2,6 +2,7 @@
 
 mod append;
 mod language;
+mod links;
 mod look;
 mod members;
 mod order;

@@ -29,7 +29,7 @@ Exit status:
 
 /// Compress text in any language, or any other data, as gzip does
 #[derive(Parser)]
-#[command(name = "ucz", version, args_override_self = true, max_term_width = 100)]
+#[command(name = "ucz", version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
 #[command(before_help = EXAMPLES, after_help = EXIT_STATUS, mut_arg("threads", |threads| threads.short('T')))]
 pub struct Args {
     /// With none, or with -, filter standard input to standard output

@@ -1,6 +1,8 @@
 //! Works through the inputs: a large one with all threads, and small ones side by side with one thread each.
 
+use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, thread};
 
@@ -8,7 +10,7 @@ use ucz::cli::{Progress, files, parallel_inputs, share_of};
 
 use crate::args::{Destination, Settings};
 use crate::job::Job;
-use crate::names::Source;
+use crate::names::{Source, result_path};
 use crate::output::Output;
 use crate::report::{Problem, Reporter};
 
@@ -27,8 +29,10 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) {
     let small = if settings.reads_compressed() { SMALL_COMPRESSED } else { SMALL_CONTENT };
     let threads = if sources.len() > 1 { parallel_inputs(&settings.options, SMALL_CONTENT as usize) } else { 1 };
     let sized: Vec<_> = sources.iter().zip(sizes).collect();
+    let entangled = entangled(sources, settings);
     let is_small = |&(source, size): &(&Source, Option<u64>)| {
-        threads > 1 && matches!(source, Source::Path(_)) && size.is_some_and(|size| size <= small)
+        let is_free = matches!(source, Source::Path(path) if !entangled.contains(path.as_path()));
+        threads > 1 && is_free && size.is_some_and(|size| size <= small)
     };
     for group in sized.chunk_by(|a, b| is_small(a) && is_small(b)) {
         for round in group.chunks(threads * FILES_PER_THREAD) {
@@ -42,6 +46,15 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) {
             }
         }
     }
+}
+
+/// The inputs that are named twice or are another's result. They must be taken strictly in turn.
+fn entangled<'a>(sources: &'a [Source], settings: &Settings) -> HashSet<&'a Path> {
+    let paths = || sources.iter().filter(|_| settings.writes_beside()).filter_map(Source::path);
+    let (mut inputs, mut entangled) = (HashSet::new(), HashSet::new());
+    entangled.extend(paths().filter(|&path| !inputs.insert(path)));
+    entangled.extend(paths().filter_map(|path| inputs.get(result_path(path, settings).ok()?.as_path()).copied()));
+    entangled
 }
 
 fn regular_size(source: &Source) -> Option<u64> {

@@ -10,7 +10,7 @@ use crate::args::Settings;
 use crate::input::Input;
 use crate::list::ratio;
 use crate::names::Source;
-use crate::output::print;
+use crate::output::{print, print_json};
 use crate::report::{Problem, Reporter};
 
 /// The data is held in memory three times over, and the top level is slow.
@@ -32,7 +32,7 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) -> 
             reporter.tell(problem);
         }
     }
-    if settings.args.json { print(|out| writeln!(out, "{:#}", Value::from(rows))) } else { Ok(()) }
+    if settings.args.json { print_json(&rows.into()) } else { Ok(()) }
 }
 
 /// Prints a table row by row; or, for `--json`, adds to `rows`.
@@ -50,15 +50,16 @@ fn try_levels(source: &Source, settings: &Settings, rows: &mut Vec<Value>) -> Re
         let Trial { size, compress_speed, decompress_speed } = trial;
         let (ratio, bits) = (ratio(size, len), 8.0 * size as f64 / len.max(1) as f64);
         if settings.args.json {
-            rows.push(json!({
-                "file": name,
+            let mut row = json!({
                 "setting": setting,
                 "compressed_size": size,
                 "uncompressed_size": len,
                 "ratio": ratio,
                 "compress_mb_per_s": compress_speed,
                 "decompress_mb_per_s": decompress_speed,
-            }));
+            });
+            ucz::cli::json::set_name(&mut row, "file", source.exact_name());
+            rows.push(row);
         } else {
             let speeds = format!("{compress_speed:>14.1} {decompress_speed:>16.1}");
             print(|out| writeln!(out, "{setting:<14} {size:>10} {ratio:>8.3} {bits:>10.3} {speeds}"))?;

@@ -4,16 +4,18 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 use ucz::cli::human_size;
+use ucz::cli::json::set_name;
 use ucz::{BlockInfo, FrameInfo, Listing};
 
 use crate::args::Settings;
 use crate::input::Input;
 use crate::names::Source;
-use crate::output::print;
+use crate::output::{print, print_json};
 use crate::report::{Problem, Reporter};
 
 struct Listed {
     name: String,
+    exact_name: Vec<u8>,
     listing: Listing,
 }
 
@@ -22,7 +24,7 @@ impl Listed {
         let input = Input::open(source, settings)?;
         let listing = if input.can_seek() { Listing::read(&input.file) } else { Listing::scan(input.reader()) };
         let listing = listing.map_err(|error| Problem::stream(&input.name, &error, settings))?;
-        Ok(Self { name: input.name, listing })
+        Ok(Self { name: input.name, exact_name: source.exact_name().to_vec(), listing })
     }
 
     fn blocks(&self) -> impl Iterator<Item = &BlockInfo> {
@@ -38,7 +40,6 @@ impl Listed {
     fn to_json(&self, with_blocks: bool) -> Value {
         let (Listing { stored_size, decoded_size, frames, .. }, frame) = (&self.listing, self.main_frame());
         let mut file = json!({
-            "file": self.name,
             "compressed_size": stored_size,
             "uncompressed_size": decoded_size,
             "ratio": ratio(*stored_size, *decoded_size),
@@ -48,6 +49,7 @@ impl Listed {
             "frame_count": frames.len(),
             "block_count": self.blocks().count(),
         });
+        set_name(&mut file, "file", &self.exact_name);
         if with_blocks {
             file["blocks"] = self.blocks().map(block_to_json).collect();
         }
@@ -113,7 +115,7 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) -> 
     let files = sources.iter().filter_map(read);
     if args.json {
         let files: Value = files.map(|file| file.to_json(args.verbose)).collect();
-        return print(|out| writeln!(out, "{files:#}"));
+        return print_json(&files);
     }
     let (mut count, mut stored, mut decoded) = (0, 0_u64, 0_u64);
     for file in files {

@@ -14,6 +14,20 @@ pub enum Source {
     Path(PathBuf),
 }
 
+impl Source {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Stdin => None,
+            Self::Path(path) => Some(path),
+        }
+    }
+
+    /// The name as it is, for JSON.
+    pub fn exact_name(&self) -> &[u8] {
+        self.path().map_or(b"stdin", |path| path.as_os_str().as_encoded_bytes())
+    }
+}
+
 /// The inputs that the command line names. The list is made before any work, so no result is taken for an input.
 pub fn expand(settings: &Settings, reporter: &mut Reporter) -> Vec<Source> {
     if settings.args.files.is_empty() {

@@ -55,16 +55,16 @@ impl Output {
     /// What `-o` names. As with the shell's `>`, a link is followed, and a device is written to and not replaced.
     fn named(path: &Path, input: &Input, settings: &Settings) -> Result<Self, Problem> {
         let Ok(existing) = fs::metadata(path) else { return Self::file(path, input, settings) };
-        let (name, stdout) = (escape_path(path), files::unbuffered(io::stdout()));
-        if stdout.as_ref().is_ok_and(|out| out.metadata().is_ok_and(|out| files::same_file(&out, &existing))) {
-            return Self::stream(name, stdout);
+        let name = escape_path(path);
+        if let Some(stdout) = files::as_stdout(path) {
+            return Self::stream(name, Ok(stdout));
         }
-        if !existing.is_file() {
+        if !existing.is_file() || files::names_descriptor(path) {
             if files::is_storage_device(&existing) {
                 refuse_same_file(&name, Ok(existing), input)?;
                 refuse_to_overwrite(&name, settings)?;
             }
-            return Self::stream(name, File::options().write(true).open(path));
+            return Self::stream(name, files::open_stream(path));
         }
         let real = if path.is_symlink() { fs::canonicalize(path) } else { Ok(path.to_owned()) };
         Self::file(&real.map_err(|error| Problem::io(&name, &error))?, input, settings)
@@ -153,4 +153,8 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
     let output = Output::stdout()?;
     let mut out = BufWriter::new(output.sink());
     write(&mut out).and_then(|()| out.flush()).map_err(|error| Problem::io(STDOUT, &error))
+}
+
+pub fn print_json(value: &serde_json::Value) -> Result<(), Problem> {
+    print(|out| writeln!(out, "{}", ucz::cli::json::printable(&format!("{value:#}"))))
 }

@@ -100,13 +100,13 @@ pub struct Args {
     /// Member names are shell patterns
     #[arg(long, help_heading = CHOOSING)]
     pub wildcards: bool,
+    /// Do not descend into directories
+    #[arg(long, help_heading = CHOOSING)]
+    pub no_recursion: bool,
 
     /// Follow symlinks
     #[arg(short = 'h', long, help_heading = CREATING)]
     pub dereference: bool,
-    /// Do not descend into directories
-    #[arg(long, help_heading = CREATING)]
-    pub no_recursion: bool,
     /// Order by content (the default), name or none
     #[arg(long, value_name = "ORDER", hide_possible_values = true, help_heading = CREATING)]
     pub sort: Option<Order>,

@@ -21,6 +21,7 @@ pub struct Console {
     done: u64,
     pub worst: Severity,
     pub saw_member: bool,
+    pub saw_trouble_with_file: bool,
 }
 
 impl Console {
@@ -45,6 +46,7 @@ impl Console {
             done: 0,
             worst: Severity::Note,
             saw_member: false,
+            saw_trouble_with_file: false,
         }
     }
 
@@ -56,16 +58,23 @@ impl Console {
         if let Some(bar) = self.bar.take() {
             bar.finish();
         }
-        self.output.flush()
+        self.output.flush().map_err(listing_failed)
     }
 
     fn print(&mut self, line: &str) -> io::Result<()> {
         let written =
             writeln!(self.output, "{line}").and_then(|()| if self.live { self.output.flush() } else { Ok(()) });
-        written.map_err(|error| {
-            io::Error::new(error.kind(), format!("cannot write the listing: {}", cli::describe(&error)))
-        })
+        written.map_err(listing_failed)
     }
+}
+
+fn listing_failed(error: io::Error) -> io::Error {
+    cannot_write("the listing", &error)
+}
+
+/// Says what was being written, or the error would be taken for the archive's.
+pub fn cannot_write(what: &str, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write {what}: {}", cli::describe(error)))
 }
 
 /// Prints one line on standard error. If that fails there is nowhere left to say so.
@@ -83,13 +92,14 @@ impl Observer for Console {
     }
 
     fn progress(&mut self, done: u64, total: u64) -> io::Result<()> {
-        self.start_bar(Some(total)).advance(done - self.done);
-        self.done = done;
+        self.start_bar(Some(total)).advance(done.saturating_sub(self.done));
+        self.done = self.done.max(done);
         Ok(())
     }
 
     fn problem(&mut self, problem: Problem) -> io::Result<()> {
         self.worst = self.worst.max(problem.severity);
+        self.saw_trouble_with_file |= !problem.name.is_empty();
         let mut result = Ok(());
         let bar = self.bar.clone();
         let mut show = || {

@@ -1,11 +1,10 @@
 //! One line for each member: its name, its details as GNU tar shows them, or JSON.
 
-use std::fmt::Write;
-
 use chrono::{DateTime, Local};
 use serde_json::json;
 use ucz::archive::{Kind, Member};
 use ucz::cli::escape_name;
+use ucz::cli::json::{printable, set_name};
 
 /// The width at which GNU tar starts the owner and size columns.
 const OWNER_AND_SIZE_WIDTH: usize = 19;
@@ -93,26 +92,10 @@ fn as_json(member: &Member) -> String {
     for (key, bytes) in
         [("name", &member.name), ("user", &member.user), ("group", &member.group)].into_iter().chain(link)
     {
-        object[key] = String::from_utf8_lossy(bytes).into();
-        if str::from_utf8(bytes).is_err() {
-            let hex = bytes.iter().fold(String::new(), |mut hex, byte| {
-                let _ = write!(hex, "{byte:02x}");
-                hex
-            });
-            object[format!("{key}_hex")] = hex.into();
-        }
+        set_name(&mut object, key, bytes);
     }
     if matches!(member.kind, Kind::CharDevice | Kind::BlockDevice) {
         object["device"] = json!([member.device.0, member.device.1]);
     }
-    // JSON lets DEL and the C1 controls stand, but a terminal would obey them.
-    let mut line = String::new();
-    for character in object.to_string().chars() {
-        if character.is_control() {
-            let _ = write!(line, "\\u{:04x}", u32::from(character));
-        } else {
-            line.push(character);
-        }
-    }
-    line
+    printable(&object.to_string())
 }

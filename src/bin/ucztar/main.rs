@@ -72,7 +72,7 @@ fn main() -> ExitCode {
         (true, false) => "standard input".into(),
         (false, _) => cli::escape_path(&args.file),
     };
-    let stdout_has_data = if writes { is_standard(&args.file) } else { args.to_stdout && !args.list };
+    let stdout_has_data = if writes { is_stdout(&args.file) } else { args.to_stdout && !args.list };
     let mut console = Console::new(&args, archive_name.clone(), stdout_has_data);
     let result = run(&args, &matches, &mut console);
     let flushed = console.finish();
@@ -119,6 +119,11 @@ fn remedy(error: &ucz::Error, args: &Args) -> &'static str {
 
 fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Whether an archive that is written to `path` goes to standard output.
+fn is_stdout(path: &Path) -> bool {
+    is_standard(path) || (cli::files::names_descriptor(path) && cli::files::as_stdout(path).is_some())
 }
 
 /// Standard input or output as the place of the archive.

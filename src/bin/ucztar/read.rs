@@ -8,7 +8,7 @@ use ucz::archive::{Archive, Permissions, ReadOptions};
 use ucz::cli::{self, files};
 
 use crate::args::Args;
-use crate::console::{Console, complain};
+use crate::console::{Console, cannot_write, complain};
 use crate::operands::Operands;
 use crate::{Fatal, is_standard, not_a_terminal};
 
@@ -54,11 +54,23 @@ fn operate(args: &Args, archive: Archive<'_>, directory: &Path, console: &mut Co
     } else if args.compare {
         archive.compare(directory, console)
     } else if args.to_stdout {
-        let mut output = BufWriter::new(files::unbuffered(io::stdout())?);
+        let mut output = BufWriter::new(Stdout(files::unbuffered(io::stdout())?));
         archive.copy_to(&mut output, console)?;
         Ok(output.flush()?)
     } else {
         archive.extract(directory, console)
+    }
+}
+
+struct Stdout(File);
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(|error| cannot_write("to standard output", &error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -67,6 +79,7 @@ fn options(args: &Args, exclude: Vec<Vec<u8>>) -> Result<ReadOptions, Fatal> {
     let mut options = ReadOptions::default();
     options.compression = args.coding.options()?;
     options.wildcards = args.wildcards;
+    options.no_recursion = args.no_recursion;
     options.exclude = exclude;
     options.ignore_zeros = args.ignore_zeros;
     options.strip_components = args.strip_components.unwrap_or(0);

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ucz::archive::{self, CreateOptions, Input, Sort, Time};
 use ucz::cli::{self, AtomicFile, files};
@@ -10,15 +10,13 @@ use ucz::cli::{self, AtomicFile, files};
 use crate::args::{Args, Order};
 use crate::console::Console;
 use crate::operands::Operands;
-use crate::{Fatal, is_standard, not_a_terminal};
-
-/// As many symlinks as the system follows.
-const MAX_LINKS: usize = 40;
+use crate::{Fatal, is_standard, is_stdout, not_a_terminal};
 
 pub fn run(args: &Args, operands: Operands, console: &mut Console) -> Result<(), Fatal> {
     let inputs = inputs(args, &operands)?;
-    let mut options = options(args, operands.exclude)?;
-    let mut write = |old: Option<&File>, output: &File| -> Result<(), Fatal> {
+    let options = options(args, operands.exclude)?;
+    let write = |old: Option<&File>, output: &File, console: &mut Console| -> Result<(), Fatal> {
+        let mut options = options.clone();
         for file in old.into_iter().chain([output]) {
             options.leave_out.extend(Some(file.metadata()?).filter(|metadata| metadata.is_file()));
         }
@@ -32,31 +30,41 @@ pub fn run(args: &Args, operands: Operands, console: &mut Console) -> Result<(),
         Ok(())
     };
 
-    let is_stream = is_standard(&args.file) || fs::metadata(&args.file).is_ok_and(|metadata| !metadata.is_file());
+    let is_stream = is_standard(&args.file)
+        || files::names_descriptor(&args.file)
+        || fs::metadata(&args.file).is_ok_and(|metadata| !metadata.is_file());
     if is_stream {
         if args.append {
             return Err("-r needs an archive that is a regular file; name it with -f".into());
         }
-        let output = if is_standard(&args.file) { files::unbuffered(io::stdout())? } else { File::create(&args.file)? };
-        return write(None, &not_a_terminal(output)?);
+        let output =
+            if is_stdout(&args.file) { files::unbuffered(io::stdout())? } else { files::open_stream(&args.file)? };
+        return write(None, &not_a_terminal(output)?, console);
     }
 
-    let path = follow_links(&args.file);
-    let old = lock_old(&path, args.append)?;
-    let new = AtomicFile::create(&path)?;
-    write(old.as_ref(), new.file())?;
-    match &old {
-        Some(_) if console.worst == archive::Severity::Error && !console.saw_member => {
-            return Err(format!("{}: nothing to store; left as it was", cli::escape_path(&args.file)).into());
+    // The archive replaces what a symlink points to, not the link.
+    let path = files::link_chain(&args.file).last().unwrap_or_default();
+    loop {
+        let old = lock_old(&path, args.append)?;
+        let new = AtomicFile::create(&path)?;
+        write(old.as_ref(), new.file(), console)?;
+        match &old {
+            Some(_) if console.saw_trouble_with_file && !console.saw_member => {
+                return Err(format!("{}: nothing to store; left as it was", cli::escape_path(&args.file)).into());
+            }
+            Some(old) => {
+                new.copy_attributes(&old.metadata()?)?;
+                new.file().set_modified(std::time::SystemTime::now())?;
+            }
+            None => new.use_default_mode()?,
         }
-        Some(old) => {
-            new.copy_attributes(&old.metadata()?)?;
-            new.file().set_modified(std::time::SystemTime::now())?;
+        // Syncing matters only if a crash could otherwise cost the old archive too.
+        match new.commit(old.is_some() || !args.append, old.is_some()) {
+            // There was nothing to lock, and another append has made the archive meanwhile: add to that.
+            Err(error) if args.append && old.is_none() && error.kind() == io::ErrorKind::AlreadyExists => {}
+            committed => return Ok(committed?),
         }
-        None => new.use_default_mode()?,
     }
-    // Syncing matters only if a crash could otherwise cost the old archive too.
-    Ok(new.commit(true, old.is_some())?)
 }
 
 /// Opens the archive that is there, for writing, so that one that is write-protected is not replaced.
@@ -73,12 +81,6 @@ fn lock_old(path: &Path, append: bool) -> io::Result<Option<File>> {
             return Ok(Some(file));
         }
     }
-}
-
-/// The archive replaces what a symlink points to, not the link.
-fn follow_links(path: &Path) -> PathBuf {
-    let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
-    std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS + 1).last().unwrap_or_default()
 }
 
 fn inputs(args: &Args, operands: &Operands) -> Result<Vec<Input>, Fatal> {
