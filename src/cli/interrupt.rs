@@ -36,7 +36,7 @@ impl CleanUps {
 
 /// Cancels its clean-up when it is dropped.
 #[must_use]
-pub struct SignalGuard(u64);
+pub(super) struct SignalGuard(u64);
 
 impl Drop for SignalGuard {
     fn drop(&mut self) {
@@ -52,7 +52,7 @@ pub fn handle_signals() -> io::Result<()> {
 }
 
 /// Runs `undo` if a signal ends the process while the guard lives.
-pub fn on_signal(undo: impl FnOnce() + Send + 'static) -> SignalGuard {
+pub(super) fn on_signal(undo: impl FnOnce() + Send + 'static) -> SignalGuard {
     CleanUps::hold().add(undo)
 }
 

@@ -12,7 +12,7 @@ mod text;
 pub use args::CodingArgs;
 pub use atomic::{AtomicFile, seekable};
 pub use generate::Generate;
-pub use interrupt::{SignalGuard, die_of_broken_pipe, handle_signals, on_signal, uninterrupted};
+pub use interrupt::{die_of_broken_pipe, handle_signals, uninterrupted};
 pub use progress::{Counted, Progress};
 pub use share::{parallel_inputs, share_of};
 pub use text::{human_size, parse_size, usage_line};

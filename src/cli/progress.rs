@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::{SignalGuard, on_signal};
+use super::interrupt::{SignalGuard, on_signal};
 use crate::Encoder;
 
 /// Work that ends sooner shows no bar.

@@ -38,19 +38,19 @@ pub enum Permissions {
 }
 
 /// How to read an archive. The default takes every member.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The threads and limits for decoding.
     pub compression: Options,
-    /// The members to take; a directory brings its contents. A name that matches nothing is an error.
+    /// The members to take. A name that matches nothing is an error.
     ///
     /// A name also finds its other Unicode normal forms, unless the archive has it exactly.
     pub names: Vec<Vec<u8>>,
     /// Whether `names` are shell patterns.
     pub wildcards: bool,
-    /// Whether a directory among `names` comes without its contents.
-    pub no_recursion: bool,
+    /// Whether a directory among `names` brings its contents. The default is to.
+    pub recursive: bool,
     /// Shell patterns for members to pass over, as with `tar --exclude`.
     pub exclude: Vec<Vec<u8>>,
     /// Whether to read on after an end marker, as archives joined with `cat` need.
@@ -67,6 +67,25 @@ pub struct ReadOptions {
     pub same_owner: bool,
     /// Whether to go by the stored ids even where the stored names exist.
     pub numeric_owner: bool,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self {
+            compression: Options::new(),
+            names: Vec::new(),
+            wildcards: false,
+            recursive: true,
+            exclude: Vec::new(),
+            ignore_zeros: false,
+            strip_components: 0,
+            dereference: false,
+            keep_old_files: false,
+            permissions: Permissions::default(),
+            same_owner: false,
+            numeric_owner: false,
+        }
+    }
 }
 
 trait ReadSeek: Read + Seek {}

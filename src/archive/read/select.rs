@@ -28,7 +28,7 @@ enum Match {
 /// The names asked for, in one spelling. Each is known by its place in [`ReadOptions::names`].
 #[derive(Default)]
 struct Names {
-    no_recursion: bool,
+    recursive: bool,
     literal: HashMap<Vec<u8>, Vec<usize>>,
     longest: usize,
     patterns: Vec<(Pattern, usize)>,
@@ -37,7 +37,7 @@ struct Names {
 impl Names {
     fn add(&mut self, path: &[u8], place: usize, wildcards: bool) {
         if wildcards && pattern::has_wildcards(path) {
-            let pattern = if self.no_recursion { Pattern::whole(path) } else { Pattern::anchored(path) };
+            let pattern = if self.recursive { Pattern::anchored(path) } else { Pattern::whole(path) };
             self.patterns.push((pattern, place));
         } else {
             self.literal.entry(path.to_vec()).or_default().push(place);
@@ -47,7 +47,7 @@ impl Names {
 
     /// The names that match `path` or a directory above it.
     fn matching(&self, path: &[u8]) -> impl Iterator<Item = usize> {
-        let shortest = if self.no_recursion { path.len() } else { 0 };
+        let shortest = if self.recursive { 0 } else { path.len() };
         let ends = (shortest..=path.len().min(self.longest))
             .filter(|&end| end == 0 || path.get(end).is_none_or(|&byte| byte == b'/'));
         let literal = ends.filter_map(|end| self.literal.get(&path[..end])).flatten().copied();
@@ -64,7 +64,7 @@ pub(super) struct Selection {
 
 impl Selection {
     pub(super) fn new(options: &ReadOptions) -> Self {
-        let names = || Names { no_recursion: options.no_recursion, ..Names::default() };
+        let names = || Names { recursive: options.recursive, ..Names::default() };
         let (mut exact, mut composed) = (names(), names());
         // An empty name, as from an unset shell variable, must not stand for everything.
         for (place, asked) in options.names.iter().enumerate().filter(|(_, asked)| !asked.is_empty()) {

@@ -79,7 +79,7 @@ fn options(args: &Args, exclude: Vec<Vec<u8>>) -> Result<ReadOptions, Fatal> {
     let mut options = ReadOptions::default();
     options.compression = args.coding.options()?;
     options.wildcards = args.wildcards;
-    options.no_recursion = args.no_recursion;
+    options.recursive = !args.no_recursion;
     options.exclude = exclude;
     options.ignore_zeros = args.ignore_zeros;
     options.strip_components = args.strip_components.unwrap_or(0);
