@@ -50,7 +50,7 @@ def tools(ucz: Path) -> list[Tool]:
         *filters("ucz", f"'{ucz}' -T1", *(f"-{level}" for level in range(1, 10))),
         *filters("gzip", "gzip", "-1", "-6", "-9"),
         *filters("zstd", "zstd --single-thread", "-1", "-3", "-9", "-19"),
-        *filters("brotli", "brotli -c", "-q1", "-q5", "-q11"),
+        *filters("brotli", "brotli -c", "-q 1", "-q 5", "-q 11"),
         *filters("xz", "xz -T1", "-1", "-9"),
         *filters("bzip2", "bzip2", "-9"),
         Tool("bzip3", "", "bzip3 -e <in >packed.x", "bzip3 -d <packed.x >out"),
