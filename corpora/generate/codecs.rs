@@ -112,7 +112,7 @@ fn tuned_limits(cases: &mut Cases) {
     add("-root-halving", "The root's counts are halved", random('一', 2000, 72_000));
     // A context is built when it is met again, so each line stands twice.
     let twice = |line: &[u8]| format!("{0}\n{0}\n", String::from_utf8_lossy(line));
-    add("-full", "A reset at 24 × 2^20 units", random('0', 64, 1_100_000).as_bytes().chunks(5000).map(twice).collect());
+    add("-full", "A reset at 24 × 2^20 units", random('0', 64, 1_160_000).as_bytes().chunks(5000).map(twice).collect());
 }
 
 /// Long matches, crowded slots, and alphabets of both extremes.
