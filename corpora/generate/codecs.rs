@@ -100,7 +100,7 @@ fn tuned_limits(cases: &mut Cases) {
     let tail = scripts(100);
     let mut add =
         |name, suffix, about, head: String| encode(cases, method(name), suffix, about, (head + &tail).as_bytes());
-    for name in ["ppt/tuned", "ppt/quick", "ppt/light"] {
+    for name in ["ppt/tuned", "ppt/quick"] {
         add(name, "-prose", "The shape for long prose, with counts that are halved", babble(55_000));
         add(name, "-markup", "The shape for markup, with many matches", markup(2000));
     }

@@ -16,9 +16,9 @@ const fn level(algorithm: Algorithm, preset: &'static str, binary: &'static str,
 
 const LEVELS: [Level; 9] = [
     level(Algorithm::Pack, "3", "3", 16),
-    level(Algorithm::Pack, "6", "6", 16),
-    level(Algorithm::Pack, "9", "9", 16),
-    level(Algorithm::Ppt, "light", "9", 16),
+    level(Algorithm::Pack, "5", "5", 16),
+    level(Algorithm::Pack, "7", "7", 16),
+    level(Algorithm::Pack, "10", "10", 16),
     level(Algorithm::Ppt, "quick", "11", 16),
     level(Algorithm::Ppt, "tuned", "12", 16),
     level(Algorithm::Mix, "quick", "16", 32),

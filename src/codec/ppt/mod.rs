@@ -13,7 +13,6 @@ const PRESETS: &[Preset] = &[
     Preset { id: 2, name: "put", summary: "the paper's PUT, for comparison: tokens, new ones equally likely" },
     Preset { id: 3, name: "pub", summary: "the paper's PUB, for comparison: bytes, new ones equally likely" },
     Preset { id: 4, name: "quick", summary: "faster than tuned, and a little larger" },
-    Preset { id: 5, name: "light", summary: "the fastest of these, and larger again" },
 ];
 
 /// The paper's settings for `preset`; `None` if it is one of the tuned presets.

@@ -21,7 +21,6 @@ use crate::token::{self, END, Reading};
 use crate::varint;
 
 const QUICK: u8 = 4;
-const LIGHT: u8 = 5;
 
 /// The contexts of a block this short stay in the cache, where long ones cost little time.
 const CACHED: usize = 256 << 10;
@@ -29,8 +28,6 @@ const CACHED: usize = 256 << 10;
 /// Presets differ only in this choice. Long contexts pay in markup, and are quick there because they seldom escape.
 fn shape(preset: u8, input: &[u8], reading: Reading) -> Shape {
     match (preset, repeats::abound(input)) {
-        (LIGHT, false) => Shape::new(3, 3, 3),
-        (LIGHT, true) => Shape::new(4, 3, 1),
         (QUICK, false) => Shape::new(4, 3, 3),
         (QUICK, true) => Shape::new(5, 5, 1),
         // In a legacy encoding a character may be two tokens.
