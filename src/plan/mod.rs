@@ -71,7 +71,10 @@ impl Planner {
         let zstd = Method::from(Algorithm::Zstd);
         match kind {
             _ if is_small => {
-                for method in [Algorithm::Unishox.into(), Algorithm::Ppt.into(), self.main_method(), zstd] {
+                let mut methods = vec![Algorithm::Unishox.into(), Algorithm::Ppt.into(), self.main_method(), zstd];
+                // At the default level, the main method is PPT.
+                methods.dedup();
+                for method in methods {
                     best.try_method(method, text)?;
                 }
             }

@@ -25,7 +25,7 @@ const QUICK: u8 = 4;
 /// The contexts of a block this short stay in the cache, where long ones cost little time.
 const CACHED: usize = 256 << 10;
 
-/// Presets differ only in this choice. Long contexts pay in markup, and are quick there because they seldom escape.
+/// Presets differ only in this choice. In markup, long contexts save enough to be worth their time.
 fn shape(preset: u8, input: &[u8], reading: Reading) -> Shape {
     match (preset, repeats::abound(input)) {
         (QUICK, false) => Shape::new(4, 3, 3),
