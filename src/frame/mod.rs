@@ -18,7 +18,10 @@ use crate::codec::{Algorithm, Coding, Method, TextEncoding};
 /// The first byte of every header. UTF-8 never holds it.
 pub(crate) const LEAD: u8 = 0xF5;
 const LONG_MAGIC: &[u8] = &[LEAD, b'U', b'C', b'Z'];
-pub(crate) const SHORT_MAGIC: &[u8] = &[LEAD, b'u'];
+/// A short frame with its ids packed, which only those of format 1 can be.
+const SHORT_MAGIC: &[u8] = &[LEAD, b'u'];
+/// A short frame with a byte for each id.
+const WIDE_MAGIC: &[u8] = &[LEAD, b'w'];
 const RECORD_MARKER: &[u8] = &[LEAD, b'R'];
 const VERSION: u8 = 1;
 
@@ -110,6 +113,16 @@ impl Header {
     pub(crate) fn closes_frame(&self) -> bool {
         matches!(self, Self::Short { .. } | Self::Record { body: Body::End { .. }, .. })
     }
+}
+
+/// Whether `bytes` start with the marker of a short frame.
+pub(crate) fn starts_short(bytes: &[u8]) -> bool {
+    bytes.starts_with(SHORT_MAGIC) || bytes.starts_with(WIDE_MAGIC)
+}
+
+/// Whether these ids go in a packed short frame. If so, they may go in no other.
+fn packs((algorithm, preset): (u8, u8), encoding: u8) -> bool {
+    algorithm < 8 && preset < 32 && encoding < 2
 }
 
 /// The coding of content that is stored as it is.

@@ -47,6 +47,7 @@ impl Fault {
 
 const BAD_CHECKSUM: Fault = Fault::Corrupt("a header fails its checksum");
 const BAD_FIELD: Fault = Fault::Corrupt("a header has a malformed field");
+const TOO_LONG_FOR_SHORT: &str = "a short frame is over 1 MiB";
 
 /// Parses the header at the front of `bytes`.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed, Fault> {
@@ -54,7 +55,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed, Fault> {
         record(bytes)
     } else if bytes.starts_with(LONG_MAGIC) {
         envelope(bytes, LONG_MAGIC.len(), long_fields)
-    } else if bytes.starts_with(SHORT_MAGIC) {
+    } else if starts_short(bytes) {
         short(bytes)
     } else if LONG_MAGIC.starts_with(bytes) {
         Err(Fault::Incomplete)
@@ -117,8 +118,9 @@ fn record_fields(fields: &mut Fields) -> Result<Header, Fault> {
 }
 
 fn short(bytes: &[u8]) -> Result<Parsed, Fault> {
-    // The method byte, then two integers of at most four bytes each.
-    let mut check_at = SHORT_MAGIC.len() + 1;
+    let is_packed = bytes.starts_with(SHORT_MAGIC);
+    // The ids, then two integers of at most four bytes each.
+    let mut check_at = SHORT_MAGIC.len() + if is_packed { 1 } else { 3 };
     for _ in 0..2 {
         let digits = bytes.get(check_at..).unwrap_or_default();
         let last = digits.iter().take(4).position(|&digit| digit < 0x80);
@@ -130,10 +132,18 @@ fn short(bytes: &[u8]) -> Result<Parsed, Fault> {
     let crc = u32::from_le_bytes(*bytes[check_at + 1..].first_chunk().ok_or(Fault::Incomplete)?);
 
     let mut fields = Fields(&bytes[SHORT_MAGIC.len()..check_at]);
-    let ids = fields.byte()?;
-    let method = method(ids >> 5, ids & 31)?;
-    let size_and_encoding = fields.size(0..=2 * MAX_SHORT_SIZE + 1, "a short frame is over 1 MiB")?;
-    let (decoded_size, encoding) = (size_and_encoding / 2, encoding(size_and_encoding as u8 & 1)?);
+    let (method, encoding, decoded_size) = if is_packed {
+        let ids = fields.byte()?;
+        let method = method(ids >> 5, ids & 31)?;
+        let size_and_encoding = fields.size(0..=2 * MAX_SHORT_SIZE + 1, TOO_LONG_FOR_SHORT)?;
+        (method, encoding(size_and_encoding as u8 & 1)?, size_and_encoding / 2)
+    } else {
+        let Coding { method, encoding } = fields.coding()?;
+        if packs(method.ids(), encoding as u8) {
+            return Err(BAD_FIELD);
+        }
+        (method, encoding, fields.size(0..=MAX_SHORT_SIZE, TOO_LONG_FOR_SHORT)?)
+    };
     let stored_size = fields.stored_size(decoded_size)?;
     let coding = match encoding {
         _ if stored_size < decoded_size => Coding { method, encoding },
@@ -185,8 +195,12 @@ impl Fields<'_> {
         Ok(Payload { size: self.size(0..=limit, "a record is longer than the format allows")?, crc: self.crc()? })
     }
 
+    fn coding(&mut self) -> Result<Coding, Fault> {
+        Ok(Coding { method: method(self.byte()?, self.byte()?)?, encoding: encoding(self.byte()?)? })
+    }
+
     fn block(&mut self) -> Result<Block, Fault> {
-        let coding = Coding { method: method(self.byte()?, self.byte()?)?, encoding: encoding(self.byte()?)? };
+        let coding = self.coding()?;
         let decoded_size = self.size(1..=MAX_BLOCK_SIZE, "a block's size is not from 1 byte to 1 GiB")?;
         Ok(Block { coding, decoded_size, stored_size: self.stored_size(decoded_size)?, crc: self.crc()? })
     }

@@ -57,10 +57,14 @@ impl Writer {
 
 /// Writes a short frame that names `method`. The block is coded with that method, or else stored.
 pub(crate) fn write_short(method: Method, block: Block, payload: &[u8], out: &mut impl Write) -> io::Result<()> {
-    let (algorithm, preset) = method.ids();
-    debug_assert!(algorithm < 8 && preset < 32 && block.decoded_size <= MAX_SHORT_SIZE);
-    let mut bytes = [SHORT_MAGIC, &[algorithm << 5 | preset]].concat();
-    varint::write(2 * block.decoded_size as u64 + block.coding.encoding as u64, &mut bytes);
+    assert!(block.decoded_size <= MAX_SHORT_SIZE, "no decoder would take the frame");
+    let ((algorithm, preset), encoding, size) = (method.ids(), block.coding.encoding as u8, block.decoded_size as u64);
+    let (mut bytes, size) = if packs(method.ids(), encoding) {
+        ([SHORT_MAGIC, &[algorithm << 5 | preset]].concat(), 2 * size + u64::from(encoding))
+    } else {
+        ([WIDE_MAGIC, &[algorithm, preset, encoding]].concat(), size)
+    };
+    varint::write(size, &mut bytes);
     varint::write(block.stored_size as u64, &mut bytes);
     bytes.push(crc32fast::hash(&bytes) as u8);
     bytes.extend(block.crc.to_le_bytes());

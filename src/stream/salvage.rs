@@ -8,7 +8,7 @@ use std::io::{Read, Seek};
 
 use super::blocks;
 use crate::codec::Algorithm;
-use crate::frame::{Block, Entry, Fault, Header, LEAD, SHORT_MAGIC, Source};
+use crate::frame::{self, Block, Entry, Fault, Header, LEAD, Source};
 use crate::{Options, Result};
 
 /// Hostile headers can all claim the same bytes, and to check each claim would take quadratic time. So checks that
@@ -75,7 +75,7 @@ fn find_headers(source: &mut Source<impl Read + Seek>, len: u64, options: &Optio
         let item = match search.source.peek_header()? {
             Ok(parsed) => search.follow(Entry { position, parsed }, expected)?,
             // A short frame's check is too weak to tell a newer version from damage.
-            Err(fault @ Fault::Unsupported(_)) if expected && !search.source.buffered().starts_with(SHORT_MAGIC) => {
+            Err(fault @ Fault::Unsupported(_)) if expected && !frame::starts_short(search.source.buffered()) => {
                 return Err(search.source.blame(fault));
             }
             Err(_) => None,
