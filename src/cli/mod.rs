@@ -3,21 +3,30 @@
 mod args;
 mod atomic;
 mod generate;
+mod in_place;
 mod interrupt;
 pub mod json;
+mod program;
 mod progress;
+mod rewrite;
 mod share;
+mod temporary;
 mod text;
 
 pub use args::CodingArgs;
-pub use atomic::{AtomicFile, seekable};
+pub use atomic::AtomicFile;
 pub use generate::Generate;
-pub use interrupt::{die_of_broken_pipe, handle_signals, uninterrupted};
+pub use interrupt::{die_if_broken_pipe, die_of_broken_pipe, handle_signals, uninterrupted};
+pub use program::{ALLOCATOR, say, start};
 pub use progress::{Counted, Progress};
+pub use rewrite::{Commit, Rewrite};
 pub use share::{parallel_inputs, share_of};
+pub use temporary::{in_spool, seekable, spool};
 pub use text::{human_size, parse_size, usage_line};
 
 pub use crate::error::describe;
 pub use crate::escape::{escape_name, escape_path};
+pub use crate::sys::allocator::Allocator;
 pub use crate::sys::files;
+pub use crate::sys::standard::{Standard, Waiting};
 pub use crate::sys::{dir::bytes_path, users::is_superuser};

@@ -7,17 +7,19 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::interrupt::{SignalGuard, on_signal};
+use super::interrupt::{CleanUp, on_sudden_end};
 use crate::Encoder;
+use crate::sys::standard::Standard;
 
 /// Work that ends sooner shows no bar.
 const DELAY: Duration = Duration::from_secs(1);
+const REDRAWS_PER_SECOND: u8 = 5;
 const WITH_TOTAL: &str = "{wide_bar} {percent:>3}%  {binary_bytes}  {binary_bytes_per_sec}  {eta} left";
 const WITHOUT_TOTAL: &str = "{spinner} {binary_bytes}  {binary_bytes_per_sec}  {elapsed}";
 
 /// Counts bytes, and shows them on standard error if that is a terminal and the work is long.
 #[derive(Clone)]
-pub struct Progress(Option<(ProgressBar, Arc<SignalGuard>)>);
+pub struct Progress(Option<(ProgressBar, Arc<CleanUp>)>);
 
 impl Progress {
     /// A bar for `total` bytes, which shows nothing unless it is `wanted`.
@@ -28,19 +30,22 @@ impl Progress {
         let style = ProgressStyle::with_template(if total.is_some() { WITH_TOTAL } else { WITHOUT_TOTAL });
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
             .with_style(style.expect("the templates are valid"));
-        let (later, start) = (bar.clone(), Instant::now());
+        let (later, start) = (bar.downgrade(), Instant::now());
+        // The bar's own ticker panics if the system refuses it a thread. Without ours, there is just no bar.
         let _ = thread::Builder::new().spawn(move || {
             thread::sleep(DELAY);
-            later.set_draw_target(ProgressDrawTarget::stderr());
-            later.enable_steady_tick(Duration::from_millis(200));
+            later.upgrade().inspect(|bar| bar.set_draw_target(ProgressDrawTarget::stderr_with_hz(REDRAWS_PER_SECOND)));
+            while later.upgrade().filter(|bar| !bar.is_finished()).map(|bar| bar.tick()).is_some() {
+                thread::sleep(Duration::from_secs(1) / REDRAWS_PER_SECOND.into());
+            }
         });
         // Not through the bar, whose lock may be held by a thread that is stuck in a write.
         let erase = move || {
             if start.elapsed() >= DELAY {
-                let _ = io::stderr().write_all(b"\r\x1B[2K");
+                let _ = Standard::Error.write_all(b"\r\x1B[2K");
             }
         };
-        Self(Some((bar, Arc::new(on_signal(erase)))))
+        Self(Some((bar, Arc::new(on_sudden_end(erase)))))
     }
 
     /// Counts `bytes` as done.

@@ -1,17 +1,19 @@
-//! Opening files, telling them apart, and carrying their attributes over.
+//! Opening files, and telling them apart.
 
 use std::ffi::OsStr;
-use std::fs::{self, File, FileTimes, Metadata, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use nix::errno::Errno;
-use nix::fcntl::OFlag;
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use rustix::io::Errno;
+
+pub use super::durable::{close, name_is_fixed, sync};
+pub use super::inherit::{NotKept, copy_rights, copy_times};
+use super::standard::Standard;
+pub use super::standard::wait_readable;
 
 /// As many symlinks as the system follows.
 const MAX_LINKS: usize = 40;
@@ -23,8 +25,40 @@ pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
 
 /// Opens `path` without waiting for a FIFO's writer, and fails on a symbolic link unless told to `follow` it.
 pub fn open_at_once(path: &Path, follow: bool) -> io::Result<File> {
-    let flags = OFlag::O_NONBLOCK | OFlag::O_NOCTTY | if follow { OFlag::empty() } else { OFlag::O_NOFOLLOW };
-    File::options().read(true).custom_flags(flags.bits()).open(path)
+    let flags = libc::O_NONBLOCK | libc::O_NOCTTY | if follow { 0 } else { libc::O_NOFOLLOW };
+    File::options().read(true).custom_flags(flags).open(path)
+}
+
+/// Who may use a new file.
+#[derive(Clone, Copy, Debug)]
+pub enum Rights {
+    /// Its owner alone, until it is given another file's rights.
+    Private,
+    /// Whoever may use any new file there, by the umask or the folder's default access control list.
+    Usual,
+}
+
+/// Makes a file, open to read and write. It fails if `path` exists.
+pub(crate) fn create_new(path: &Path, rights: Rights) -> io::Result<File> {
+    let mode = match rights {
+        Rights::Private => 0o600,
+        Rights::Usual => 0o666,
+    };
+    File::options().read(true).write(true).create_new(true).mode(mode).open(path)
+}
+
+/// The name at the end of `path`'s chain of symlinks, which need not exist. A relative name stays relative, since the
+/// folders above the working one may be closed to us.
+pub fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..=MAX_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.parent().unwrap_or(&path).join(target),
+            Err(error) if matches!(Errno::from_io_error(&error), Some(Errno::INVAL | Errno::NOENT)) => return Ok(path),
+            Err(error) => return Err(error),
+        }
+    }
+    Err(Errno::LOOP.into())
 }
 
 /// `path`, and then each name that its chain of symlinks leads to.
@@ -43,7 +77,7 @@ pub fn names_descriptor(path: &Path) -> bool {
 
 /// Standard output, if `path` leads to it.
 pub fn as_stdout(path: &Path) -> Option<File> {
-    let stdout = unbuffered(io::stdout()).ok()?;
+    let stdout = Standard::Output.file().ok()?;
     same_file(&stdout.metadata().ok()?, &fs::metadata(path).ok()?).then_some(stdout)
 }
 
@@ -54,12 +88,21 @@ pub fn open_stream(path: &Path) -> io::Result<File> {
 
 /// Whether both describe the same file, under whatever names.
 pub fn same_file(a: &Metadata, b: &Metadata) -> bool {
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
+    identity(a) == identity(b)
+}
+
+pub(crate) fn identity(file: &Metadata) -> (u64, u64) {
+    (file.dev(), file.ino())
+}
+
+/// When it was last written to, in seconds since 1970 and nanoseconds after that.
+pub fn modified(file: &Metadata) -> (i64, u32) {
+    (file.mtime(), file.mtime_nsec() as u32)
 }
 
 /// Whether a file may have been written to between two looks at it.
 pub fn changed(before: &Metadata, after: &Metadata) -> bool {
-    let content = |file: &Metadata| (file.len(), file.mtime(), file.mtime_nsec());
+    let content = |file: &Metadata| (file.len(), modified(file));
     // The status time shows a writer that put the old time back. Gaining or losing a name moves it too.
     let status = |file: &Metadata| (file.ctime(), file.ctime_nsec());
     content(before) != content(after) || (status(before) != status(after) && before.nlink() == after.nlink())
@@ -90,61 +133,10 @@ pub fn strip_suffix<'a>(name: &'a OsStr, suffix: &OsStr) -> Option<&'a OsStr> {
     name.as_bytes().strip_suffix(suffix.as_bytes()).map(OsStr::from_bytes)
 }
 
-/// Whether a read would return within `timeout`. With none, it waits until one would.
-pub fn wait_readable(file: &File, timeout: Option<Duration>) -> io::Result<bool> {
-    wait(file, PollFlags::POLLIN, timeout)
-}
-
-/// Waits until a write to a non-blocking file would take something.
-pub fn wait_writable(file: &File) -> io::Result<()> {
-    wait(file, PollFlags::POLLOUT, None).map(drop)
-}
-
-fn wait(file: &File, event: PollFlags, timeout: Option<Duration>) -> io::Result<bool> {
-    let timeout = timeout.map_or(PollTimeout::NONE, |timeout| timeout.try_into().unwrap_or(PollTimeout::MAX));
-    loop {
-        match poll(&mut [PollFd::new(file.as_fd(), event)], timeout) {
-            Err(Errno::EINTR) => {}
-            ready => return Ok(ready? > 0),
-        }
-    }
-}
-
-/// Gives `file` the owner, mode and times of `source`, as far as this user and this file system allow.
-pub(crate) fn copy_attributes(file: &File, source: &Metadata) -> io::Result<()> {
-    let mut mode = source.mode() & 0o7777;
-    if fchown(file, None, Some(source.gid())).is_err() {
-        // Members of another group get no more than they had as "others".
-        mode &= !0o2070 | (mode & 0o7) << 3;
-    }
-    file.set_times(FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?))?;
-    // The mode is set while the file is still ours. A change of owner clears the set-ID bits, so they come last.
-    set_mode(file, mode & 0o1777)?;
-    if fchown(file, Some(source.uid()), None).is_err() {
-        mode &= !0o4000;
-    }
-    if mode & 0o6000 != 0 { set_mode(file, mode) } else { Ok(()) }
-}
-
 /// The mode that a new file gets.
-pub(crate) fn default_mode() -> u32 {
-    0o666 & !super::dir::umask()
-}
-
-pub(crate) fn set_mode(file: &File, mode: u32) -> io::Result<()> {
-    // FAT and some network file systems have no modes to set.
-    unless_unsupported(file.set_permissions(Permissions::from_mode(mode)), &[Errno::EPERM, Errno::EOPNOTSUPP])
-}
-
-/// Makes the names in `folder` durable, where that can be asked for: a folder may be writable and yet unreadable.
-pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
-    let synced = File::open(folder).and_then(|folder| folder.sync_all());
-    unless_unsupported(synced, &[Errno::EACCES, Errno::EINVAL, Errno::EOPNOTSUPP])
-}
-
-fn unless_unsupported(outcome: io::Result<()>, excuses: &[Errno]) -> io::Result<()> {
-    match outcome {
-        Err(error) if error.raw_os_error().is_some_and(|code| excuses.contains(&Errno::from_raw(code))) => Ok(()),
-        outcome => outcome,
-    }
+pub(crate) fn use_default_mode(file: &File) -> io::Result<()> {
+    use std::os::unix::fs::PermissionsExt;
+    let mask = rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o077));
+    rustix::process::umask(mask);
+    file.set_permissions(fs::Permissions::from_mode(0o666 & !mask.as_raw_mode())).or(Ok(()))
 }

@@ -3,13 +3,18 @@
 use std::fs;
 use std::path::Path;
 
-use nix::sys::resource::{Resource, getrlimit};
+use rustix::process::{Resource, getrlimit};
+
+#[cfg(not(target_os = "openbsd"))]
+const LIMITS: [Resource; 2] = [Resource::As, Resource::Data];
+#[cfg(target_os = "openbsd")]
+const LIMITS: [Resource; 1] = [Resource::Data];
 
 /// The least of the machine's memory, the cgroup's limit and the process's own limits, as far as they can be read.
 pub(crate) fn memory() -> u64 {
     let machine = fs::read_to_string("/proc/meminfo").ok().and_then(|text| total_memory(&text));
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let process = [Resource::RLIMIT_AS, Resource::RLIMIT_DATA].map(|limit| getrlimit(limit).ok().map(|(soft, _)| soft));
+    let process = LIMITS.map(|limit| getrlimit(limit).current);
     let limits = [machine, cgroup_memory(&groups, Path::new("/sys/fs/cgroup"))].into_iter().chain(process);
     limits.flatten().min().unwrap_or(u64::MAX)
 }
@@ -39,9 +44,9 @@ fn cgroup_memory(groups: &str, mount: &Path) -> Option<u64> {
 #[allow(unsafe_code)]
 pub(crate) fn spare_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if getrlimit(Resource::RLIMIT_AS).is_ok_and(|(soft, _)| soft != nix::libc::RLIM_INFINITY) {
+    if getrlimit(Resource::As).current.is_some() {
         // SAFETY: it takes two integers, and affects only heaps that are not yet made.
-        unsafe { nix::libc::mallopt(nix::libc::M_ARENA_MAX, 1) };
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }
 

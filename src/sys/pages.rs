@@ -6,8 +6,6 @@ pub(crate) const HUGE_PAGE: usize = 2 << 20;
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 pub(crate) fn prefer_huge<T>(buffer: &mut [T]) {
-    use nix::libc;
-
     let start = buffer.as_mut_ptr().cast::<u8>();
     let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
     let len = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;

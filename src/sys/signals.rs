@@ -1,55 +1,68 @@
 //! Catching the signals that end a process, and ending by one.
+#![allow(unsafe_code)]
 
-use std::io;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::ffi::c_int;
+use std::{io, mem, ptr};
 
-use nix::libc;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
-use signal_hook::iterator::Signals;
-
-/// A signal that ends the process.
+/// A signal, by its number.
 #[derive(Clone, Copy)]
-pub(crate) struct Signal(i32);
+pub(crate) struct Signal(pub(crate) c_int);
 
-pub(crate) const BROKEN_PIPE: Signal = Signal(SIGPIPE);
+pub(crate) const BROKEN_PIPE: Signal = Signal(libc::SIGPIPE);
+pub(crate) const ABORT: Signal = Signal(libc::SIGABRT);
+pub(crate) const FILE_TOO_LARGE: Signal = Signal(libc::SIGXFSZ);
+/// Those that tell a process to end.
+pub(crate) const FATAL: [Signal; 4] =
+    [Signal(libc::SIGINT), Signal(libc::SIGTERM), Signal(libc::SIGHUP), Signal(libc::SIGXCPU)];
 
-static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
-
-/// Calls `react` on another thread when the process is told to end. Passing the file size limit becomes a write error.
-pub(crate) fn watch(react: fn(Signal) -> !) -> io::Result<()> {
-    // What `nohup` or a shell chose to ignore stays ignored.
-    let fatal: Vec<i32> =
-        [SIGINT, SIGTERM, SIGHUP, SIGXCPU].into_iter().filter(|&signal| !is_ignored(signal)).collect();
-    signal_hook::flag::register(SIGXFSZ, Arc::default())?;
-    let mut signals = Signals::new(&fatal)?;
-    for signal in fatal {
-        signal_hook::flag::register_usize(signal, Arc::clone(&CAUGHT), signal as usize)?;
+impl Signal {
+    /// From now on it runs `handler`, which may interrupt any code, and so must neither allocate nor wait for a lock.
+    pub(crate) fn catch(self, handler: extern "C" fn(c_int)) -> io::Result<()> {
+        // SAFETY: all zeros is a valid `sigaction`, and without SA_SIGINFO a handler takes one integer.
+        let failed = unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            action.sa_sigaction = handler as libc::sighandler_t;
+            action.sa_flags = libc::SA_RESTART as _;
+            libc::sigaction(self.0, &action, ptr::null_mut()) != 0
+        };
+        if failed { Err(io::Error::last_os_error()) } else { Ok(()) }
     }
-    let wait = move || {
-        if let Some(signal) = signals.forever().next() {
-            react(Signal(signal))
+
+    pub(crate) fn is_ignored(self) -> bool {
+        // SAFETY: all zeros is a valid `sigaction`, and with a null new action the call only writes the current one.
+        unsafe {
+            let mut current: libc::sigaction = mem::zeroed();
+            libc::sigaction(self.0, ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
         }
-    };
-    std::thread::Builder::new().name("signals".into()).stack_size(256 << 10).spawn(wait).map(drop)
-}
-
-/// A signal that has arrived, even if the watching thread has not yet run.
-pub(crate) fn caught() -> Option<Signal> {
-    Some(CAUGHT.load(Ordering::SeqCst) as i32).filter(|&signal| signal != 0).map(Signal)
-}
-
-/// Ends the process so that its parent sees which signal did it.
-pub(crate) fn die(Signal(signal): Signal) -> ! {
-    let _ = signal_hook::low_level::emulate_default_handler(signal);
-    std::process::exit(128 + signal)
-}
-
-#[allow(unsafe_code)]
-fn is_ignored(signal: i32) -> bool {
-    // SAFETY: all zeros is a valid `sigaction`, and with a null new action the call only writes the current one to it.
-    unsafe {
-        let mut current: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
     }
+
+    pub(crate) fn is_blocked(self) -> bool {
+        // SAFETY: all zeros is a valid set, and with a null new set the call only writes the current one.
+        unsafe {
+            let mut blocked: libc::sigset_t = mem::zeroed();
+            libc::pthread_sigmask(libc::SIG_BLOCK, ptr::null(), &mut blocked) == 0
+                && libc::sigismember(&blocked, self.0) == 1
+        }
+    }
+
+    /// Ends the process so that its parent sees which signal did it.
+    pub(crate) fn die(self) -> ! {
+        // SAFETY: the set is initialised before it is read, and the other calls take only integers.
+        unsafe {
+            let mut only: libc::sigset_t = mem::zeroed();
+            libc::sigemptyset(&mut only);
+            libc::sigaddset(&mut only, self.0);
+            libc::signal(self.0, libc::SIG_DFL);
+            libc::pthread_sigmask(libc::SIG_UNBLOCK, &only, ptr::null_mut());
+            libc::raise(self.0);
+        }
+        // A container's first process outlives its own signal.
+        exit_at_once(128 + self.0 as u8)
+    }
+}
+
+/// Ends the process without running anything more.
+pub(crate) fn exit_at_once(status: u8) -> ! {
+    // SAFETY: it takes an integer and does not return.
+    unsafe { libc::_exit(status.into()) }
 }

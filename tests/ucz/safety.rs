@@ -5,15 +5,14 @@ use std::io::{Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use rustix::process::{Pid, Signal, kill_process};
 
 use crate::common::has_tool;
 use crate::samples::{noise, text};
 use crate::sandbox::{Sandbox, wait_until};
 
 fn send(child: &Child, signal: Signal) {
-    kill(Pid::from_raw(child.id() as i32), signal).unwrap();
+    kill_process(Pid::from_child(child), signal).unwrap();
 }
 
 /// Starts on a sparse file that takes far longer than any test, and returns once output is being written.
@@ -41,12 +40,12 @@ fn written(sandbox: &Sandbox) -> u64 {
 
 #[test]
 fn a_signal_leaves_the_source_and_nothing_else() {
-    for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
         let sandbox = Sandbox::new();
         // The tests may themselves run where a signal is ignored.
         let mut child = start_long_job(&sandbox, "exec env --default-signal");
         send(&child, signal);
-        assert_eq!(child.wait().unwrap().signal(), Some(signal as i32));
+        assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
         assert_eq!(sandbox.names(), "a b big");
     }
 }
@@ -55,11 +54,11 @@ fn a_signal_leaves_the_source_and_nothing_else() {
 fn an_ignored_hangup_stays_ignored_and_a_kill_leaves_no_partial_file_under_the_final_name() {
     let sandbox = Sandbox::new();
     let mut child = start_long_job(&sandbox, "trap '' HUP; exec");
-    send(&child, Signal::SIGHUP);
+    send(&child, Signal::HUP);
     let before = written(&sandbox);
     wait_until(|| written(&sandbox) > before + 10_000);
     child.kill().unwrap();
-    assert_eq!(child.wait().unwrap().signal(), Some(Signal::SIGKILL as i32));
+    assert_eq!(child.wait().unwrap().signal(), Some(Signal::KILL.as_raw()));
     assert!(sandbox.names().ends_with(".tmp a b big"));
     assert_eq!(sandbox.ok("stat -c %a .ucz-*"), "600\n");
 }

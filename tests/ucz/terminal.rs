@@ -2,21 +2,31 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::os::fd::FromRawFd;
 use std::process::{Child, Command, Stdio};
+use std::ptr::null_mut;
 
-use nix::pty::openpty;
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use rustix::process::{Pid, Signal, kill_process};
 
 use crate::sandbox::{Sandbox, UCZ};
 
+#[allow(unsafe_code)]
+fn new_terminal() -> (File, File) {
+    let (mut screen, mut terminal) = (0, 0);
+    // SAFETY: the call writes two new descriptors, which nothing else owns, and takes null for the rest.
+    unsafe {
+        assert_eq!(libc::openpty(&mut screen, &mut terminal, null_mut(), null_mut(), null_mut()), 0);
+        (File::from_raw_fd(screen), File::from_raw_fd(terminal))
+    }
+}
+
 /// Runs `ucz` with all three streams on a new terminal, and gives the other side of that.
 fn on_terminal(sandbox: &Sandbox, args: &[&str]) -> (Child, File) {
-    let pty = openpty(None, None).unwrap();
-    let side = || Stdio::from(pty.slave.try_clone().unwrap());
+    let (screen, terminal) = new_terminal();
+    let side = || Stdio::from(terminal.try_clone().unwrap());
     let mut command = Command::new(UCZ);
     command.args(args).current_dir(sandbox.path("")).env("TERM", "xterm");
-    (command.stdin(side()).stdout(side()).stderr(side()).spawn().unwrap(), pty.master.into())
+    (command.stdin(side()).stdout(side()).stderr(side()).spawn().unwrap(), screen)
 }
 
 /// Reads the screen until it shows `wanted`.
@@ -52,7 +62,7 @@ fn long_work_shows_its_rate_and_the_time_left_on_a_terminal_only() {
     let (mut child, mut screen) = on_terminal(&sandbox, &["--algo", "zstd", "-T1", "big"]);
     let shown = shows(&mut screen, b"B/s") && shows(&mut screen, b" left") && shows(&mut screen, b" left");
     for job in [&child, &piped] {
-        kill(Pid::from_raw(job.id() as i32), Signal::SIGTERM).unwrap();
+        kill_process(Pid::from_child(job), Signal::TERM).unwrap();
     }
     child.wait().unwrap();
     assert!(shown && piped.wait_with_output().unwrap().stderr.is_empty());

@@ -7,10 +7,10 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use ucz::Options;
-use ucz::cli::{CodingArgs, Generate, parse_size};
+use ucz::cli::{CodingArgs, Generate, parse_size, say};
 
 use crate::output::print;
-use crate::report::{Problem, say};
+use crate::report::Problem;
 
 pub const SUFFIX: &str = ".ucz";
 

@@ -1,17 +1,17 @@
 //! Works through the inputs: a large one with all threads, and small ones side by side with one thread each.
 
 use std::collections::HashSet;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, thread};
 
-use ucz::cli::{Progress, files, parallel_inputs, share_of};
+use ucz::cli::{Progress, Standard, files, parallel_inputs, share_of};
 
 use crate::args::{Destination, Settings};
 use crate::job::Job;
 use crate::names::{Source, result_path};
-use crate::output::Output;
+use crate::output::print;
 use crate::report::{Problem, Reporter};
 
 /// A file up to this size seldom has more than one block, so that threads of its own would idle.
@@ -59,7 +59,7 @@ fn entangled<'a>(sources: &'a [Source], settings: &Settings) -> HashSet<&'a Path
 
 fn regular_size(source: &Source) -> Option<u64> {
     let metadata = match source {
-        Source::Stdin => files::unbuffered(io::stdin()).and_then(|stdin| stdin.metadata()),
+        Source::Stdin => Standard::Input.file().and_then(|stdin| stdin.metadata()),
         Source::Path(path) => fs::metadata(path),
     };
     // What cannot be read takes no time.
@@ -70,7 +70,7 @@ fn regular_size(source: &Source) -> Option<u64> {
 fn wants_progress(sources: &[Source], settings: &Settings) -> bool {
     let from_stdin = sources.iter().any(|source| matches!(source, Source::Stdin));
     let to_stdout = settings.destination == Destination::Stdout || (settings.writes_beside() && from_stdin);
-    let stdout = files::unbuffered(io::stdout()).and_then(|stdout| stdout.metadata());
+    let stdout = Standard::Output.file().and_then(|stdout| stdout.metadata());
     let shared = io::stdout().is_terminal() || stdout.is_ok_and(|stdout| files::is_pipe(&stdout));
     !(settings.args.quiet || settings.args.recover || settings.args.range.is_some() || (to_stdout && shared))
 }
@@ -121,6 +121,5 @@ fn write_held(held: &[u8]) -> Result<(), Problem> {
     if held.is_empty() {
         return Ok(());
     }
-    let output = Output::stdout()?;
-    output.sink().write_all(held).map_err(|error| Problem::io(&output.name, &error))
+    print(|out| out.write_all(held))
 }

@@ -190,12 +190,12 @@ fn write_block(content: &mut impl BufRead, out: &mut impl Write) -> io::Result<b
     Ok(len > 0)
 }
 
-/// Whether `packed` decodes to exactly the bytes of `plain`.
-pub fn decodes_to(mut packed: &File, mut plain: &File, options: &Options) -> Result<bool> {
+/// Whether `packed` decodes to exactly the bytes of `plain`, or of its first `len`.
+pub fn decodes_to(mut packed: &File, mut plain: &File, len: Option<u64>, options: &Options) -> Result<bool> {
     packed.rewind()?;
     plain.rewind()?;
     let mut decoder = Decoder::new(packed, options);
-    let mut plain = BufReader::with_capacity(256 << 10, plain);
+    let mut plain = BufReader::with_capacity(256 << 10, plain.take(len.unwrap_or(u64::MAX)));
     loop {
         let (decoded, expected) = (decoder.fill_buf()?, plain.fill_buf()?);
         let len = decoded.len().min(expected.len());

@@ -4,7 +4,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek};
 use std::time::{Duration, Instant};
 
-use ucz::cli::{escape_path, files};
+use ucz::cli::{Standard, Waiting, escape_path, files};
 
 use crate::args::Settings;
 use crate::names::{Source, is_refused_link};
@@ -22,7 +22,7 @@ pub struct Input {
 impl Input {
     pub fn open(source: &Source, settings: &Settings) -> Result<Self, Problem> {
         let (name, file) = match source {
-            Source::Stdin => ("stdin".into(), files::unbuffered(io::stdin())),
+            Source::Stdin => ("stdin".into(), Standard::Input.file()),
             Source::Path(path) if settings.writes_beside() => {
                 (escape_path(path), files::open_at_once(path, settings.args.force))
             }
@@ -63,6 +63,11 @@ impl Input {
             () => return None,
         };
         Some((Severity::Warning, warning))
+    }
+
+    /// Whether a result takes its owner, rights and times.
+    pub fn has_attributes(&self) -> bool {
+        self.metadata.is_file() && !self.is_stdin
     }
 
     /// Whether all of it can be read in any order.
@@ -116,7 +121,7 @@ impl Read for Patient<'_> {
         if self.may_pause && !files::wait_readable(self.file, timeout)? {
             return Err(io::ErrorKind::WouldBlock.into());
         }
-        let count = self.file.read(buf)?;
+        let count = Waiting(self.file).read(buf)?;
         self.count += count as u64;
         if let Patience::AfterFirstByte(delay) = self.patience {
             self.patience = Patience::Until(Instant::now() + delay);

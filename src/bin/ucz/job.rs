@@ -5,7 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::Path;
 
-use ucz::cli::{AtomicFile, Progress, files, seekable, uninterrupted};
+use ucz::cli::files::{self, NotKept};
+use ucz::cli::{Progress, seekable, spool, uninterrupted};
 use ucz::{Error, Options};
 
 use crate::args::{Destination, Mode, Settings};
@@ -59,19 +60,26 @@ impl Job<'_> {
                 &input.name,
                 "changed while it was read; kept, and no result made",
             ));
-        } else if changed {
-            problems.push(Problem::new(Severity::Warning, &input.name, "changed while it was read"));
+        } else if changed && !(input.is_stdin && now.len() > input.metadata.len()) {
+            // Standard input is a stream, which ends where it is found to end. logrotate hands over a live log that
+            // way, and deletes the result after any status but 0.
+            let severity = if input.is_stdin { Severity::Notice } else { Severity::Warning };
+            problems.push(Problem::new(severity, &input.name, "changed while it was read"));
         }
 
         let mut summary = self.summary(totals, problems);
-        if let Target::File(file) = output.target {
-            // What replaces an older file must be as durable as that was.
-            let sync = to_remove.is_some() || self.settings.args.force;
-            self.commit(file, &input, sync).map_err(|error| Problem::io(&output.name, &error))?;
-            if let Some(path) = to_remove {
-                remove(path, &input)?;
-            }
+        let is_file = matches!(output.target, Target::File(_) | Target::InPlace(_));
+        if is_file {
             summary += &format!(", {} {}", if to_remove.is_some() { "replaced with" } else { "created" }, output.name);
+        }
+        if let Target::File(file) = &output.target {
+            problems.extend(copy_attributes(file.file(), &output.name, &input)?);
+        }
+        // What replaces an older file must be as durable as that was.
+        let force = self.settings.args.force;
+        output.finish(force, is_file && (to_remove.is_some() || force))?;
+        if let Some(path) = to_remove {
+            remove(path, &input)?;
         }
         Ok(Problem::new(Severity::Detail, &input.name, &summary))
     }
@@ -92,19 +100,23 @@ impl Job<'_> {
         let input = Input { name: input.name.clone(), metadata: file.metadata()?, file, is_stdin: input.is_stdin };
         if let Target::File(result) = &output.target {
             let totals = self.convert(&input, out, problems)?;
-            return self.verify(&input.file, result.file()).map(|()| totals);
+            return self.verify(&input.file, result.file(), totals).map(|()| totals);
         }
-        let mut result = tempfile::tempfile()?;
+        let mut result = spool()?;
         let totals = self.convert(&input, &mut Sink { name: "temporary file", file: Some(&result) }, problems)?;
-        self.verify(&input.file, &result)?;
+        self.verify(&input.file, &result, totals)?;
         result.rewind()?;
         io::copy(&mut result, out)?;
         Ok(totals)
     }
 
-    fn verify(&self, source: &File, result: &File) -> ucz::Result<()> {
-        let (packed, plain) = if self.settings.mode == Mode::Compress { (result, source) } else { (source, result) };
-        let reason = match decodes_to(packed, plain, self.options) {
+    fn verify(&self, source: &File, result: &File, totals: Totals) -> ucz::Result<()> {
+        let matches = match self.settings.mode {
+            // The source may have grown since.
+            Mode::Compress => decodes_to(result, source, Some(totals.read), self.options),
+            _ => decodes_to(source, result, None, self.options),
+        };
+        let reason = match matches {
             Ok(true) => return Ok(()),
             Ok(false) => "the result does not match the input".into(),
             Err(error @ (Error::Corrupt { .. } | Error::Truncated { .. } | Error::TrailingData { .. })) => {
@@ -113,15 +125,6 @@ impl Job<'_> {
             Err(error) => return Err(error),
         };
         Err(io::Error::other(format!("verification failed: {reason}")).into())
-    }
-
-    fn commit(&self, file: AtomicFile, input: &Input, sync: bool) -> io::Result<()> {
-        if input.metadata.is_file() && !input.is_stdin {
-            file.copy_attributes(&input.metadata)?;
-        } else {
-            file.use_default_mode()?;
-        }
-        file.commit(self.settings.args.force, sync)
     }
 
     fn summary(&self, Totals { read, written }: Totals, problems: &[Problem]) -> String {
@@ -134,6 +137,19 @@ impl Job<'_> {
         let saved = if plain == 0 { 0.0 } else { 100.0 - 100.0 * packed as f64 / plain as f64 };
         format!("{read} to {written} bytes, {saved:.1}% saved")
     }
+}
+
+/// Gives `result` the input's attributes, and tells of those that it cannot have.
+fn copy_attributes(result: &File, name: &str, input: &Input) -> Result<Vec<Problem>, Problem> {
+    if !input.has_attributes() {
+        return Ok(Vec::new());
+    }
+    let times = files::copy_times(result, &input.metadata, None);
+    let rights = files::copy_rights(result, &input.file, &input.metadata).map_err(|error| Problem::io(name, &error))?;
+    let tell = |lost: NotKept| {
+        Problem::new(if lost.is_modeless() { Severity::Notice } else { Severity::Warning }, name, &lost.to_string())
+    };
+    Ok(times.into_iter().chain(rights).filter(|lost| !lost.is_ownership()).map(tell).collect())
 }
 
 /// Removes `path` if it still names the file that was read, as it was read.

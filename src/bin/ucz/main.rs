@@ -21,7 +21,11 @@ use args::{Args, Mode, Settings};
 use output::print;
 use report::{Problem, Reporter};
 
+#[global_allocator]
+static ALLOCATOR: ucz::cli::Allocator = ucz::cli::ALLOCATOR;
+
 fn main() -> ExitCode {
+    ucz::cli::start("ucz", 1);
     let settings = match Settings::from_command_line() {
         Ok(settings) => settings,
         Err(status) => return status,
@@ -34,7 +38,6 @@ fn main() -> ExitCode {
 }
 
 fn run(settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
-    ucz::cli::handle_signals().map_err(|error| Problem::io("cannot watch for signals", &error))?;
     if let Some(what) = settings.args.generate {
         return print(|out| what.write(Args::command(), out));
     }

@@ -5,7 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use ucz::cli::{AtomicFile, describe, die_of_broken_pipe, escape_path, files};
+use ucz::cli::files::{self, Rights};
+use ucz::cli::{AtomicFile, Rewrite, Standard, Waiting, describe, die_if_broken_pipe, escape_path};
 
 use crate::args::{Destination, Mode, Settings};
 use crate::input::Input;
@@ -25,6 +26,8 @@ pub enum Target {
     /// Standard output, a device or a FIFO: what is written there cannot be taken back.
     Stream(File),
     File(AtomicFile),
+    /// A file that may be written, in a folder that may not.
+    InPlace(Rewrite),
 }
 
 impl Output {
@@ -66,24 +69,30 @@ impl Output {
             }
             return Self::stream(name, files::open_stream(path));
         }
-        let real = if path.is_symlink() { fs::canonicalize(path) } else { Ok(path.to_owned()) };
-        Self::file(&real.map_err(|error| Problem::io(&name, &error))?, input, settings)
+        Self::file(&files::follow_links(path).map_err(|error| Problem::io(&name, &error))?, input, settings)
     }
 
     fn file(path: &Path, input: &Input, settings: &Settings) -> Result<Self, Problem> {
         let name = escape_path(path);
         refuse_same_file(&name, fs::metadata(path), input)?;
-        match path.symlink_metadata() {
+        let is_file = match path.symlink_metadata() {
             Ok(existing) if existing.is_dir() => return Err(Problem::new(Severity::Error, &name, "is a directory")),
-            Ok(_) => refuse_to_overwrite(&name, settings)?,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            Ok(existing) => refuse_to_overwrite(&name, settings).map(|()| existing.is_file())?,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
             Err(error) => return Err(Problem::io(&name, &error)),
-        }
-        Ok(Self { target: Target::File(AtomicFile::create(path).map_err(|error| Problem::io(&name, &error))?), name })
+        };
+        let rights = if input.has_attributes() { Rights::Private } else { Rights::Usual };
+        let target = match AtomicFile::new(path, rights) {
+            Err(error) if is_file && !settings.writes_beside() && files::name_is_fixed(&error) => {
+                Rewrite::replace(path).map(Target::InPlace)
+            }
+            file => file.map(Target::File),
+        };
+        Ok(Self { target: target.map_err(|error| Problem::io(&name, &error))?, name })
     }
 
     pub fn stdout() -> Result<Self, Problem> {
-        Self::stream(STDOUT.into(), files::unbuffered(io::stdout()))
+        Self::stream(STDOUT.into(), Standard::Output.file())
     }
 
     pub fn sink(&self) -> Sink<'_> {
@@ -91,8 +100,20 @@ impl Output {
             Target::Nowhere => None,
             Target::Stream(file) => Some(file),
             Target::File(file) => Some(file.file()),
+            Target::InPlace(file) => Some(file.file()),
         };
         Sink { name: &self.name, file }
+    }
+
+    /// Ends the output. A file gets its name, and with `sync` is on the disk when this returns.
+    pub fn finish(self, overwrite: bool, sync: bool) -> Result<(), Problem> {
+        let finished = match self.target {
+            Target::Nowhere => Ok(()),
+            Target::Stream(file) => if sync { files::sync(&file) } else { Ok(()) }.and_then(|()| files::close(file)),
+            Target::File(file) => file.commit(overwrite, sync),
+            Target::InPlace(file) => file.commit(sync).map(drop),
+        };
+        finished.map_err(|error| Problem::io(&self.name, &error))
     }
 }
 
@@ -118,18 +139,11 @@ pub struct Sink<'a> {
 
 impl Write for Sink<'_> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        let Some(mut file) = self.file else { return Ok(buf.len()) };
-        loop {
-            let error = match file.write(buf) {
-                Ok(count) => return Ok(count),
-                Err(error) => error,
-            };
-            match error.kind() {
-                io::ErrorKind::BrokenPipe => die_of_broken_pipe(),
-                io::ErrorKind::WouldBlock => files::wait_writable(file)?,
-                kind => return Err(io::Error::new(kind, WriteFailure(format!("{}: {}", self.name, describe(&error))))),
-            }
-        }
+        let Some(file) = self.file else { return Ok(buf.len()) };
+        Waiting(file).write(buf).map_err(|error| {
+            die_if_broken_pipe(&error);
+            io::Error::new(error.kind(), WriteFailure(format!("{}: {}", self.name, describe(&error))))
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -152,7 +166,9 @@ impl std::error::Error for WriteFailure {}
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Problem> {
     let output = Output::stdout()?;
     let mut out = BufWriter::new(output.sink());
-    write(&mut out).and_then(|()| out.flush()).map_err(|error| Problem::io(STDOUT, &error))
+    write(&mut out).and_then(|()| out.flush()).map_err(|error| Problem::io(STDOUT, &error))?;
+    drop(out);
+    output.finish(false, false)
 }
 
 pub fn print_json(value: &serde_json::Value) -> Result<(), Problem> {

@@ -1,10 +1,10 @@
 //! Messages and the exit status.
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use ucz::Error;
-use ucz::cli::{Progress, describe};
+use ucz::cli::{Progress, describe, say};
 
 use crate::args::{Mode, Settings};
 use crate::output::WriteFailure;
@@ -63,11 +63,6 @@ impl Problem {
         let over_limit = matches!(error, Error::MemoryLimit { .. } | Error::OutputLimit { .. } | Error::OutOfMemory);
         Self { over_limit, ..Self::new(Severity::Error, subject, &format!("{error}{remedy}")) }
     }
-}
-
-/// Prints one line on standard error, in one write. There is nowhere to report it if that fails.
-pub fn say(text: &str) {
-    let _ = io::stderr().write_all(format!("ucz: {text}\n").as_bytes());
 }
 
 /// Shows problems, and remembers the worst.
