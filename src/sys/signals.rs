@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 use std::ffi::c_int;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
 use std::{io, mem, ptr};
 
 /// A signal, by its number.
@@ -43,6 +45,11 @@ impl Signal {
             libc::pthread_sigmask(libc::SIG_BLOCK, ptr::null(), &mut blocked) == 0
                 && libc::sigismember(&blocked, self.0) == 1
         }
+    }
+
+    /// Whether it ended a child, or the command that a shell ran.
+    pub(crate) fn ended(self, status: ExitStatus) -> bool {
+        status.signal() == Some(self.0) || status.code() == Some(128 + self.0)
     }
 
     /// Ends the process so that its parent sees which signal did it.
