@@ -2,16 +2,19 @@
 
 mod args;
 mod atomic;
+pub mod date;
 mod generate;
 mod in_place;
 mod interrupt;
 pub mod json;
+pub mod outer;
 mod program;
 mod progress;
 mod rewrite;
 mod share;
 mod temporary;
 mod text;
+mod words;
 
 pub use args::CodingArgs;
 pub use atomic::AtomicFile;
@@ -23,6 +26,7 @@ pub use rewrite::{Commit, Rewrite};
 pub use share::{parallel_inputs, share_of};
 pub use temporary::{in_spool, seekable, spool};
 pub use text::{human_size, parse_size, usage_line};
+pub use words::refuse_joined_levels;
 
 pub use crate::error::describe;
 pub use crate::escape::{escape_name, escape_path};

@@ -11,6 +11,8 @@ pub mod files;
 pub(crate) mod inherit;
 pub(crate) mod limits;
 pub(crate) mod pages;
+#[allow(dead_code)]
+pub(crate) mod regex;
 #[cfg(feature = "cli")]
 pub(crate) mod signals;
 #[cfg(feature = "cli")]
@@ -18,3 +20,5 @@ pub(crate) mod standard;
 #[cfg(feature = "cli")]
 pub(crate) mod startup;
 pub(crate) mod users;
+#[cfg(feature = "cli")]
+pub(crate) mod zone;
