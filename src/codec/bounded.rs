@@ -16,6 +16,27 @@ pub(super) fn reserve<T>(items: &mut Vec<T>, extra: usize) -> Result<(), CodecEr
     items.try_reserve(extra).map_err(|_| CodecError::OutOfMemory)
 }
 
+/// A vector of `len` zeros.
+pub(super) fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, CodecError> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| CodecError::OutOfMemory)
+}
+
+/// Adds `item` to `items`.
+#[inline(always)]
+pub(super) fn push<T>(items: &mut Vec<T>, item: T) -> Result<(), CodecError> {
+    reserve(items, 1)?;
+    items.push(item);
+    Ok(())
+}
+
+/// Gathers `items` into a vector.
+pub(super) fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>, CodecError> {
+    let (mut items, mut all) = (items.into_iter(), Vec::new());
+    reserve(&mut all, items.size_hint().0)?;
+    items.try_for_each(|item| push(&mut all, item))?;
+    Ok(all)
+}
+
 /// Makes room for `extra` more bytes of output, if `limit` allows them.
 #[inline(always)]
 pub(super) fn make_room(extra: usize, limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {

@@ -1,12 +1,24 @@
 //! Zstandard: one frame that states its content size.
 
+use std::cell::Cell;
 use std::io::Cursor;
+use std::thread::LocalKey;
 
-use zstd::zstd_safe::{self, CCtx, CParameter, DCtx};
+use zstd::zstd_safe::{self, CCtx, CParameter, DCtx, ResetDirective};
 
 use super::{Codec, CodecError, Preset};
 
 pub(super) struct Zstd;
+
+// Making a context asks the CPU for its features, which under a hypervisor takes as long as coding 30 KB. So each
+// thread keeps its last ones. What a context did before has no effect on its output.
+thread_local! {
+    static COMPRESSOR: Cell<Option<CCtx<'static>>> = const { Cell::new(None) };
+    static DECOMPRESSOR: Cell<Option<DCtx<'static>>> = const { Cell::new(None) };
+}
+
+/// A larger context is not kept: it served a block so large that making another costs nothing beside it.
+const KEPT_SIZE: usize = 2 << 20;
 
 macro_rules! levels {
     ($($summary:literal: $($level:literal)+;)+) => {
@@ -52,7 +64,8 @@ impl Codec for Zstd {
 /// Appends one Zstandard frame to `out`.
 pub(super) fn compress(input: &[u8], parameters: &[CParameter], out: &mut Vec<u8>) -> Result<(), CodecError> {
     // With valid parameters and room for the worst case, only allocation can fail.
-    let mut context = CCtx::try_create().ok_or(CodecError::OutOfMemory)?;
+    let mut context = take(&COMPRESSOR, CCtx::try_create)?;
+    context.reset(ResetDirective::SessionAndParameters).map_err(|_| CodecError::OutOfMemory)?;
     for &parameter in parameters {
         context.set_parameter(parameter).map_err(|_| CodecError::OutOfMemory)?;
     }
@@ -61,6 +74,9 @@ pub(super) fn compress(input: &[u8], parameters: &[CParameter], out: &mut Vec<u8
     let mut tail = Cursor::new(out);
     tail.set_position(start);
     context.compress2(&mut tail, input).map_err(|_| CodecError::OutOfMemory)?;
+    if context.sizeof() <= KEPT_SIZE {
+        keep(&COMPRESSOR, context);
+    }
     Ok(())
 }
 
@@ -77,7 +93,38 @@ pub(super) fn decompress(stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Resu
         return Err(CodecError::TooLong);
     }
     out.try_reserve_exact(len as usize).map_err(|_| CodecError::OutOfMemory)?;
-    let mut context = DCtx::try_create().ok_or(CodecError::OutOfMemory)?;
+    let mut context = take(&DECOMPRESSOR, DCtx::try_create)?;
     context.decompress(out, stream).map_err(|_| DAMAGED)?;
+    keep(&DECOMPRESSOR, context);
     Ok(())
+}
+
+fn take<T>(kept: &'static LocalKey<Cell<Option<T>>>, create: fn() -> Option<T>) -> Result<T, CodecError> {
+    kept.try_with(Cell::take).ok().flatten().or_else(create).ok_or(CodecError::OutOfMemory)
+}
+
+fn keep<T>(kept: &'static LocalKey<Cell<Option<T>>>, context: T) {
+    // This fails only while the thread ends, and then the context is just dropped.
+    let _ = kept.try_with(|kept| kept.set(Some(context)));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_kept_context_gives_the_bytes_of_a_fresh_one() {
+        let text = include_bytes!("../../corpora/samples/english.txt").repeat(30);
+        let frame = |level, len| {
+            let mut frame = Vec::new();
+            Zstd.encode(level, &text[..len], &mut frame).unwrap();
+            frame
+        };
+        for (level, len) in [(3, 100), (1, text.len()), (19, 900), (7, 5000), (3, text.len()), (19, 100)] {
+            let fresh = std::thread::scope(|scope| scope.spawn(|| frame(level, len)).join().unwrap());
+            compress(&text[7..3000], &[CParameter::ChecksumFlag(true)], &mut Vec::new()).unwrap();
+            assert_eq!(frame(level, len), fresh);
+            assert_eq!(frame(level, len), fresh);
+        }
+    }
 }

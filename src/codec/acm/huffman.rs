@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::codec::CodecError;
 use crate::codec::bits::{Code, Reader, Writer};
+use crate::codec::bounded::zeros;
 
 pub(super) const SYMBOLS: usize = 64;
 const LENGTH_BITS: u32 = 4;
@@ -32,10 +34,14 @@ impl Huffman {
     }
 
     fn from_lengths(lengths: [u32; SYMBOLS]) -> Self {
-        let codes = std::array::from_fn(|symbol| {
-            let len = lengths[symbol];
-            let earlier = (0..SYMBOLS).filter(|&other| (lengths[other], other) < (len, symbol));
-            Code { value: earlier.map(|other| 1 << (len - lengths[other])).sum(), len }
+        // Where the codes of each length start, as fractions of 2^MAX_LENGTH.
+        let mut next = [0; MAX_LENGTH as usize + 2];
+        lengths.iter().for_each(|&len| next[len as usize + 1] += 1 << (MAX_LENGTH - len));
+        (1..next.len()).for_each(|len| next[len] += next[len - 1]);
+        let codes = lengths.map(|len| {
+            let value = next[len as usize] >> (MAX_LENGTH - len);
+            next[len as usize] += 1 << (MAX_LENGTH - len);
+            Code { value, len }
         });
         Self { codes }
     }
@@ -44,18 +50,18 @@ impl Huffman {
         self.codes.iter().for_each(|code| bits.put(Code { value: code.len, len: LENGTH_BITS }));
     }
 
-    /// `None` unless the lengths make a complete code.
-    pub(super) fn read(bits: &mut Reader) -> Option<Lookup> {
+    /// The lengths must make a complete code.
+    pub(super) fn read(bits: &mut Reader) -> Result<Lookup, CodecError> {
         let lengths: [u32; SYMBOLS] = std::array::from_fn(|_| bits.take(LENGTH_BITS));
         if lengths.iter().map(|len| 1 << (MAX_LENGTH - len)).sum::<u32>() != 1 << MAX_LENGTH {
-            return None;
+            return Err(CodecError::Corrupt("its Huffman table is damaged"));
         }
-        let longest = lengths.into_iter().max()?;
-        let mut symbols = vec![0; 1 << longest];
+        let longest = lengths.into_iter().fold(0, u32::max);
+        let mut symbols = zeros(1 << longest)?;
         for (code, symbol) in Self::from_lengths(lengths).codes.iter().zip(0..) {
             symbols[(code.value << (longest - code.len)) as usize..][..1 << (longest - code.len)].fill(symbol);
         }
-        Some(Lookup { symbols, lengths, longest })
+        Ok(Lookup { symbols, lengths, longest })
     }
 }
 

@@ -48,7 +48,7 @@ impl Codec for Acm {
         match preset {
             ENGLISH => merge::merge(&Pairs::english(), input, out),
             TRAINED => {
-                let pairs = Pairs::trained_on(input);
+                let pairs = Pairs::trained_on(input)?;
                 pairs.write(out);
                 merge::merge(&pairs, input, out)
             }

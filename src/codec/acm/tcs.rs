@@ -91,7 +91,7 @@ impl Source for Indices<'_> {
 
 pub(super) fn decode(stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
     let mut bits = Reader::new(stream);
-    let slices = Huffman::read(&mut bits).ok_or(CodecError::Corrupt("its Huffman table is damaged"))?;
+    let slices = Huffman::read(&mut bits)?;
     let (mut indices, mut merged) = (Indices { slices, bits }, Vec::new());
     lzw::decode(Variant::PLAIN, &mut indices, max_merged_len(limit), &mut merged)?;
     if indices.bits.left() >= 8 || indices.bits.peek(8) != 0 {

@@ -38,7 +38,7 @@ fn decode_until_reset(
     out: &mut Vec<u8>,
 ) -> Result<bool, CodecError> {
     entries.clear();
-    entries.reserve_exact(variant.first_entries().next_power_of_two());
+    bounded::reserve(entries, variant.first_entries().next_power_of_two())?;
     entries.resize(variant.first_entries(), Entry::default());
     // Whether the newest entry still lacks its last symbol, which is the first of the next phrase.
     let mut is_open = false;
@@ -69,8 +69,7 @@ fn decode_until_reset(
         if is_open {
             entries[newest].len += first_len;
         }
-        bounded::reserve(entries, 1)?;
-        entries.push(Entry { start: start as u32, len, first_len });
+        bounded::push(entries, Entry { start: start as u32, len, first_len })?;
         is_open = !(is_single && variant.escapes);
     }
 }

@@ -44,10 +44,10 @@ impl Codec for Pack {
     }
 
     fn encode(&self, level: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-        let mut codes = Codes::for_text(input);
+        let mut codes = Codes::for_text(input)?;
         let packed = &mut *Table::new(max_packed(input.len()) + scan::OVERSHOOT)?;
         let text_len = scan::pack(input, &mut codes, packed);
-        let table = codes.table();
+        let table = codes.table()?;
         packed[text_len..][..table.len()].copy_from_slice(&table);
 
         varint::write(input.len() as u64, out);
@@ -64,7 +64,7 @@ impl Codec for Pack {
         zstd::decompress(stream, max_packed(len), &mut packed)
             .map_err(|error| if error == CodecError::TooLong { BAD_HEADER } else { error })?;
         let (text, table) = packed.split_at(packed.len().checked_sub(table_len).ok_or(BAD_HEADER)?);
-        unpack::Spellings::read(table, singles.into()).ok_or(BAD_HEADER)?.unpack(text, len, out)
+        unpack::Spellings::read(table, singles.into())?.unpack(text, len, out)
     }
 
     fn decode_memory(&self, level: u8, limit: usize) -> u64 {

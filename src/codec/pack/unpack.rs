@@ -2,6 +2,7 @@
 
 use super::{CODES, ESCAPE, FIRST_CODE};
 use crate::codec::CodecError;
+use crate::codec::bounded::{BAD_HEADER, push};
 use crate::token::{self, END, Token};
 use crate::varint;
 
@@ -10,12 +11,22 @@ const STEP: usize = 32;
 /// A step writes no more than this.
 const ROOM: usize = 256 + 4;
 /// Text is unpacked through a buffer that stays in the cache.
-const BATCH: usize = 16 << 10;
+const BATCH: usize = 4 << 10;
 
 /// A token's bytes, and how many they are: none for a byte that is not a whole code.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(align(8))]
 struct Spelling([u8; 4], u8);
+
+/// The one-byte codes before a table is read.
+const ASCII: [Spelling; 256] = {
+    let (mut spellings, mut byte) = ([Spelling([0; 4], 0); 256], 0);
+    while byte < FIRST_CODE {
+        spellings[byte] = Spelling([byte as u8, 0, 0, 0], 1);
+        byte += 1;
+    }
+    spellings
+};
 
 pub(super) struct Spellings {
     singles: [Spelling; 256],
@@ -25,33 +36,23 @@ pub(super) struct Spellings {
 
 impl Spellings {
     /// Reads a table whose first `singles` tokens have one-byte codes.
-    pub(super) fn read(mut table: &[u8], singles: usize) -> Option<Self> {
-        let spell = |token| {
-            let (bytes, len) = token::spell(token);
-            Spelling(bytes, len as u8)
-        };
-        let mut all: Vec<_> = (0..FIRST_CODE as Token).map(spell).collect();
+    pub(super) fn read(mut table: &[u8], singles: usize) -> Result<Self, CodecError> {
+        let most_doubles = 256 * CODES.checked_sub(singles).ok_or(BAD_HEADER)?;
+        let mut spellings = Self { singles: ASCII, first_lead: FIRST_CODE + singles, doubles: Vec::new() };
         let mut last = 0;
-        while !table.is_empty() {
-            let step = varint::read(&mut table)?;
-            last = ((step >> 1) as i64 ^ -((step & 1) as i64)).checked_add(last)?;
-            all.push(spell(Token::try_from(last).ok().filter(|&token| token < END)?));
+        for single in &mut spellings.singles[FIRST_CODE..][..singles] {
+            *single = read_token(&mut table, &mut last).ok_or(BAD_HEADER)?;
         }
-        let first_lead = FIRST_CODE + singles;
-        let doubles = all.get(first_lead..)?.to_vec();
-        let singles_by_byte =
-            std::array::from_fn(|byte| if byte < first_lead { all[byte] } else { Spelling::default() });
-        (doubles.len() <= 256 * CODES.checked_sub(singles)?).then_some(Self {
-            singles: singles_by_byte,
-            first_lead,
-            doubles,
-        })
+        while !table.is_empty() {
+            push(&mut spellings.doubles, read_token(&mut table, &mut last).ok_or(BAD_HEADER)?)?;
+        }
+        if spellings.doubles.len() <= most_doubles { Ok(spellings) } else { Err(BAD_HEADER) }
     }
 
     /// Appends the `len` bytes that `packed` must stand for.
     pub(super) fn unpack(&self, mut packed: &[u8], len: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
         const WRONG_LENGTH: CodecError = CodecError::Corrupt("its text is not of the stated length");
-        out.try_reserve_exact(len.min(4 * packed.len())).map_err(|_| CodecError::OutOfMemory)?;
+        out.try_reserve_exact(len.min(packed.len().saturating_mul(4))).map_err(|_| CodecError::OutOfMemory)?;
         let mut batch = [0; BATCH + ROOM];
         while !packed.is_empty() {
             let mut filled = 0;
@@ -103,6 +104,14 @@ impl Spellings {
         }
         Some((taken, made.into()))
     }
+}
+
+/// Takes the step from the `last` token to the next off the front of `table`.
+fn read_token(table: &mut &[u8], last: &mut i64) -> Option<Spelling> {
+    let step = varint::read(table)?;
+    *last = ((step >> 1) as i64 ^ -((step & 1) as i64)).checked_add(*last)?;
+    let (bytes, len) = token::spell(Token::try_from(*last).ok().filter(|&token| token < END)?);
+    Some(Spelling(bytes, len as u8))
 }
 
 /// Writes all four bytes, and returns where the next character goes.
