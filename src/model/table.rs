@@ -1,9 +1,9 @@
-//! Large zeroed tables whose pages cost nothing until they are touched.
+//! Zeroed tables that may be refused. The pages of a large one cost nothing until they are touched.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 
 use crate::sys::pages::{self, HUGE_PAGE};
@@ -12,11 +12,29 @@ use crate::sys::pages::{self, HUGE_PAGE};
 #[derive(Debug)]
 pub(crate) struct OutOfMemory;
 
-/// A page-aligned slice of `T`, all zeros at first.
+/// Up to this size, clearing memory from the heap takes less time than mapping a few pages and faulting them in.
+const HEAP_LIMIT: usize = 64 << 10;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([u8; 64]);
+
+enum Memory {
+    Heap(Box<[CacheLine]>),
+    Mapped(MmapMut),
+}
+
+/// A slice of `T` that starts on a cache line, all zeros at first.
 pub(crate) struct Table<T> {
-    map: MmapMut,
+    memory: Memory,
     used: Range<usize>,
     items: PhantomData<T>,
+}
+
+/// Makes room for `extra` more items.
+#[inline(always)]
+pub(crate) fn reserve<T>(items: &mut Vec<T>, extra: usize) -> Result<(), OutOfMemory> {
+    items.try_reserve(extra).map_err(|_| OutOfMemory)
 }
 
 impl<T: Pod> Table<T> {
@@ -30,13 +48,19 @@ impl<T: Pod> Table<T> {
             MmapMut::map_anon(bytes.checked_add(2 * HUGE_PAGE).ok_or(OutOfMemory)?).map_err(|_| OutOfMemory)?;
         pages::prefer_huge(&mut map);
         let start = map.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-        Ok(Self { map, used: start..start + bytes, items: PhantomData })
+        Ok(Self { memory: Memory::Mapped(map), used: start..start + bytes, items: PhantomData })
     }
 
     /// A table of which few pages will be touched.
     pub(crate) fn sparse(len: usize) -> Result<Self, OutOfMemory> {
         let bytes = len.checked_mul(size_of::<T>()).ok_or(OutOfMemory)?;
-        Ok(Self { map: MmapMut::map_anon(bytes.max(1)).map_err(|_| OutOfMemory)?, used: 0..bytes, items: PhantomData })
+        let memory = if bytes <= HEAP_LIMIT {
+            let lines = bytemuck::try_zeroed_slice_box(bytes.div_ceil(size_of::<CacheLine>()));
+            Memory::Heap(lines.map_err(|()| OutOfMemory)?)
+        } else {
+            Memory::Mapped(MmapMut::map_anon(bytes).map_err(|_| OutOfMemory)?)
+        };
+        Ok(Self { memory, used: 0..bytes, items: PhantomData })
     }
 }
 
@@ -45,13 +69,21 @@ impl<T: Pod> Deref for Table<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        bytemuck::cast_slice(&self.map[self.used.clone()])
+        let bytes = match &self.memory {
+            Memory::Heap(lines) => bytemuck::cast_slice(lines),
+            Memory::Mapped(map) => &map[..],
+        };
+        bytemuck::cast_slice(&bytes[self.used.clone()])
     }
 }
 
 impl<T: Pod> DerefMut for Table<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        bytemuck::cast_slice_mut(&mut self.map[self.used.clone()])
+        let bytes = match &mut self.memory {
+            Memory::Heap(lines) => bytemuck::cast_slice_mut(lines),
+            Memory::Mapped(map) => &mut map[..],
+        };
+        bytemuck::cast_slice_mut(&mut bytes[self.used.clone()])
     }
 }
