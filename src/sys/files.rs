@@ -8,6 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
+use rustix::fs::{Dir, FileType};
 use rustix::io::Errno;
 
 pub use super::durable::{close, name_is_fixed, sync};
@@ -84,6 +85,26 @@ pub fn as_stdout(path: &Path) -> Option<File> {
 /// Opens a device, a FIFO or a descriptor for writing. A file behind a descriptor keeps what it holds.
 pub fn open_stream(path: &Path) -> io::Result<File> {
     File::options().write(true).append(path.is_file()).open(path)
+}
+
+/// The paths in `folder`, each with whether it is a directory itself, and no link to one. The standard library's
+/// listing panics if closing the folder fails.
+pub fn list_folder(folder: &Path) -> io::Result<Vec<(PathBuf, bool)>> {
+    let opened = File::options().read(true).custom_flags(libc::O_DIRECTORY).open(folder)?;
+    let mut entries = Vec::new();
+    for entry in Dir::new(opened)? {
+        let entry = entry?;
+        let name = OsStr::from_bytes(entry.file_name().to_bytes());
+        if name != "." && name != ".." {
+            let path = folder.join(name);
+            let is_folder = match entry.file_type() {
+                FileType::Unknown => path.symlink_metadata()?.is_dir(),
+                kind => kind == FileType::Directory,
+            };
+            entries.push((path, is_folder));
+        }
+    }
+    Ok(entries)
 }
 
 /// Whether both describe the same file, under whatever names.

@@ -168,3 +168,25 @@ fn json_gives_file_names_exactly() {
     assert_eq!((&files[0]["file"], files[0].get("file_hex")), (&json!("1\\\n\x7f"), None));
     assert_eq!((&files[1]["file"], &files[1]["file_hex"]), (&json!("2\u{fffd}"), &json!("32ff")));
 }
+
+#[test]
+fn a_level_of_two_digits_is_an_error() {
+    let sandbox = Sandbox::new();
+    sandbox.fails("ucz -13 a", 1, "no level -13");
+    sandbox.fails("ucz -k19 a", 1, "no level -19");
+    sandbox.ok("ucz -1T12 -S -12 a && ucz --d -S -12 a-12 && ucz --a zstd --n -c a | ucz -t");
+}
+
+#[test]
+fn a_stored_name_and_time_reach_listings_and_named_outputs() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("touch -d @-1000.5 a; ucz -N --verify a -o z; cat z | ucz -dN -o c; cmp a c");
+    assert_eq!(sandbox.ok("stat -c %.1Y c"), sandbox.ok("stat -c %.1Y a"));
+    let listed: serde_json::Value = serde_json::from_str(&sandbox.ok("cat z | ucz -lN --json")).unwrap();
+    assert_eq!((&listed[0]["name"], &listed[0]["mtime"]), (&"a".into(), &(-1001).into()));
+    sandbox.fails(
+        "ucz -N -c a > a.ucz; mv a.ucz d.ucz; ucz -N -c d.ucz > e; mv e d.ucz; ucz -dfN d.ucz",
+        1,
+        "same file",
+    );
+}

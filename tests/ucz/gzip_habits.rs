@@ -69,6 +69,51 @@ fn suffixes() {
 }
 
 #[test]
+fn a_name_and_a_time_are_restored_only_if_asked_for() {
+    let stored = "mkdir d; touch -d @1000000000 a; $Z -N a; mv a.$E d/c.$E; touch -d @77 d/c.$E";
+    habit(&format!("{stored}; $Z -dN d/c.$E && stat -c '%n %Y' d/*"), 0, "d/a 1000000000", "b d");
+    habit(&format!("{stored}; $Z -d --name -n d/c.$E && stat -c '%n %Y' d/*"), 0, "d/c 77", "b d");
+    habit(&format!("{stored}; echo old > d/a; $Z -dN d/c.$E; s=$?; cat d/a; exit $s"), 2, "old", "b d");
+    habit(&format!("{stored}; cd d; $Z -lN c.$E | grep -c ' a$'"), 0, "1", "b d");
+    habit("touch -d @1000000000 a; $Z -N < a > c.$E; $Z -dN c.$E && cmp a c && stat -c %Y c", 0, "1000000000", "a b c");
+    habit("cat a | $Z -N > c.$E; $Z -dN c.$E && cmp a c && $Z -Nc a | $Z -dN | cmp - a", 0, "", "a b c");
+    habit("$Z -N -n a; mv a.$E c.$E; $Z -dN c.$E", 0, "", "b c");
+}
+
+#[test]
+fn the_rarer_flags() {
+    habit("$Z --synchronous a && $Z -dc --synchronous a.$E | $Z --synchronous > c && $Z -t < c", 0, "", "a.Z b c");
+    habit("$Z -L a | grep -ci 'no warranty'", 0, "1", "a b");
+    habit("$Z -a a 2>&1 | grep -c -e '--ascii.*ignored'", 0, "1", "a.Z b");
+    habit("$Z -Z a 2>&1 | grep -c -e '-Z.*not supported'", 1, "1", "a b");
+}
+
+#[test]
+fn a_closed_standard_stream_is_an_error_only_if_it_is_used() {
+    habit("$Z -c a >&-", 1, "", "a b");
+    habit("$Z <&-", 1, "", "a b");
+    habit("$Z a <&- >&- 2>&- && $Z -t a.$E", 0, "", "a.Z b");
+}
+
+#[test]
+fn with_sigpipe_ignored_a_closed_pipe_is_an_error() {
+    let line = "head -c 3000000 /dev/zero | $Z -1 > z; trap '' PIPE; $Z -dc z 2>e | head -c 1 >/dev/null; s=$?; \
+        grep -c 'stdout: Broken pipe' e; exit $s";
+    habit(line, 1, "1", "a b e z");
+}
+
+#[test]
+fn a_file_on_standard_input_may_grow() {
+    let grow = "{ dd bs=1 count=1 status=none; echo late >> c; cat; }";
+    habit(
+        &format!("head -c 1M /dev/urandom > c; $Z -1 < c | {grow} > z && $Z -d < z > d && cmp -n 1M c d"),
+        0,
+        "",
+        "a b c d z",
+    );
+}
+
+#[test]
 fn nothing_is_overwritten_without_force() {
     habit("echo old > a.$E; $Z a; s=$?; cat a.$E; exit $s", 2, "old", "a a.Z b");
     habit("$Z a; echo old > a; $Z -d a.$E; s=$?; cat a; exit $s", 2, "old", "a a.Z b");

@@ -75,3 +75,22 @@ fn a_stream_longer_than_the_address_space_passes_through() {
     let line = format!("{CAPPED} head -c 400M /dev/zero | ucz -T6 --algo zstd --block-size 4M | ucz -T4 -d | wc -c");
     assert_eq!(Sandbox::new().ok(&line).trim(), (400 << 20).to_string());
 }
+
+#[test]
+fn memory_that_runs_out_anywhere_is_an_error_and_leaves_nothing_behind() {
+    let sandbox = Sandbox::new();
+    let under = |kb, flags| sandbox.run(&format!("ulimit -c 0 -v {kb}; exec ucz {flags}"));
+    let least = (4000..).step_by(500).find(|&kb| under(kb, "--version").status == 0).unwrap();
+    for kb in (least + 500..).step_by(230).take(60) {
+        let run = under(kb, "-1 -T3 --block-size 4K a -o c");
+        let names = if run.status == 0 { "a b c" } else { "a b" };
+        assert!(run.status == 0 || (run.status == 1 && run.stderr.contains("memory")), "{kb}: {run:?}");
+        assert!(sandbox.names() == names && !run.stderr.contains("panicked"), "{kb}: {run:?}");
+        sandbox.ok("[ ! -e c ] || { ucz -d < c | cmp - a && rm c; }");
+    }
+}
+
+#[test]
+fn five_descriptors_are_enough_to_filter_and_six_to_replace() {
+    Sandbox::new().ok("cp a c; ulimit -Sn 64; (ulimit -n 5; exec ucz) < a > z; (ulimit -n 6; exec ucz a); cmp a.ucz z");
+}

@@ -8,6 +8,7 @@ mod flags;
 mod forge;
 mod gzip_habits;
 mod limits;
+mod mounts;
 mod pipes;
 mod safety;
 #[path = "../common/samples.rs"]

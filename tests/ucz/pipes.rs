@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::common::has_tool;
-use crate::samples::text;
+use crate::samples::{noise, text};
 use crate::sandbox::{Sandbox, wait_until};
 
 #[test]
@@ -44,6 +44,27 @@ fn a_steady_trickle_is_flushed_too() {
         !sandbox.read("out").is_empty()
     });
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn non_blocking_streams_are_waited_for() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c", &noise(300_000, 1));
+    let unblock = "perl -MFcntl -e 'fcntl($_, F_SETFL, O_NONBLOCK) or die for *STDIN, *STDOUT, *STDERR; exec @ARGV'";
+    let slow = "{ sleep 0.2; cat; }";
+    if has_tool("perl") {
+        sandbox.ok(&format!("{slow} < c | {unblock} ucz -1 --verify | {slow} | {unblock} ucz -d | cmp - c"));
+        assert_eq!(sandbox.run(&format!("{unblock} ucz $(seq 3000) 2>&1 | {slow} | wc -l")).stdout.trim(), "3000");
+    }
+}
+
+#[test]
+fn a_closed_stream_fails_by_any_name() {
+    let sandbox = Sandbox::new();
+    sandbox.fails("ucz -c /dev/stdin <&-", 2, "/dev/stdin");
+    sandbox.fails("ucz a -o /dev/stdout >&-", 1, "/dev/stdout");
+    sandbox.fails("ucz --help >&-", 1, "stdout: Bad file descriptor");
+    sandbox.ok("ucz a -o /dev/null >&-");
 }
 
 #[test]

@@ -2,15 +2,10 @@
 
 use std::ffi::OsString;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::path::PathBuf;
 
 use clap::Parser;
-use ucz::Options;
-use ucz::cli::{CodingArgs, Generate, parse_size, say};
-
-use crate::output::print;
-use crate::report::Problem;
+use ucz::cli::{CodingArgs, Generate, parse_size};
 
 pub const SUFFIX: &str = ".ucz";
 
@@ -31,30 +26,32 @@ Exit status:
 #[derive(Parser)]
 #[command(name = "ucz", version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
 #[command(before_help = EXAMPLES, after_help = EXIT_STATUS, mut_arg("threads", |threads| threads.short('T')))]
+// An alias of one letter keeps an abbreviation working that a newer flag would have made ambiguous.
+#[command(mut_arg("algo", |algo| algo.alias("a")))]
 pub struct Args {
     /// With none, or with -, filter standard input to standard output
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
     /// Decompress
-    #[arg(short, long, alias = "uncompress", overrides_with = "compress")]
-    decompress: bool,
+    #[arg(short, long, aliases = ["uncompress", "d"], overrides_with = "compress")]
+    pub decompress: bool,
 
     /// Compress, even when called as unucz or uczcat
     #[arg(short = 'z', long, overrides_with = "decompress")]
-    compress: bool,
+    pub compress: bool,
 
     /// Check that compressed files are whole
     #[arg(short, long)]
-    test: bool,
+    pub test: bool,
 
     /// Show sizes and methods without decoding; with -v, of each block
     #[arg(short, long, group = "table")]
-    list: bool,
+    pub list: bool,
 
     /// Try each level on the files, and show size and speeds
     #[arg(short, long, group = "table", conflicts_with_all = ["decompress", "test"])]
-    bench: bool,
+    pub bench: bool,
 
     /// Print -l or -b as JSON
     #[arg(long, requires = "table")]
@@ -62,15 +59,15 @@ pub struct Args {
 
     /// Write to standard output and keep the input
     #[arg(short = 'c', long, alias = "to-stdout")]
-    stdout: bool,
+    pub stdout: bool,
 
     /// Write to FILE and keep the input
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "recursive", "test", "table"])]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
 
     /// Keep the input
     #[arg(short, long)]
-    keep: bool,
+    pub keep: bool,
 
     /// Overwrite, take links, use a terminal; with -dc, copy other data
     #[arg(short, long)]
@@ -83,6 +80,18 @@ pub struct Args {
     /// The suffix of compressed files
     #[arg(short = 'S', long, value_name = "SUF", default_value = SUFFIX, allow_hyphen_values = true)]
     pub suffix: OsString,
+
+    /// Store the file's name and time; with -d, restore them
+    #[arg(short = 'N', long, overrides_with = "no_name", conflicts_with = "raw")]
+    pub name: bool,
+
+    /// Neither store nor restore them; this is the default
+    #[arg(short, long, alias = "n", overrides_with = "name")]
+    no_name: bool,
+
+    /// Wait until every result is on the disk, even if its input is kept
+    #[arg(long)]
+    pub synchronous: bool,
 
     /// Show no warnings and no progress
     #[arg(short, long, alias = "silent", overrides_with = "verbose")]
@@ -120,9 +129,21 @@ pub struct Args {
     #[arg(long, value_name = "WHAT")]
     pub generate: Option<Generate>,
 
-    /// As in gzip; a stream never holds a name or a time
+    /// Show the licence
+    #[arg(short = 'L', long)]
+    pub license: bool,
+
+    /// gzip's conversion of line ends, which it too ignores on Unix
     #[arg(short, long, hide = true)]
-    no_name: bool,
+    pub ascii: bool,
+
+    /// Refused, as it is by gzip
+    #[arg(short = 'Z', long, hide = true)]
+    pub lzw: bool,
+
+    /// Refused: it goes with -Z
+    #[arg(long, value_name = "N", hide = true)]
+    pub bits: Option<String>,
 
     #[command(flatten)]
     pub coding: CodingArgs,
@@ -132,83 +153,4 @@ fn parse_range(text: &str) -> Result<Range<u64>, String> {
     let (offset, length) = text.split_once(':').ok_or("expected OFFSET:LENGTH, such as 16M:4K")?;
     let start = parse_size(offset)?;
     Ok(start..start.saturating_add(if length.is_empty() { u64::MAX } else { parse_size(length)? }))
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
-    Compress,
-    Decompress,
-    Test,
-    List,
-    Bench,
-}
-
-/// Where the result for a named file goes.
-#[derive(PartialEq, Eq)]
-pub enum Destination {
-    Nowhere,
-    Stdout,
-    Named(PathBuf),
-    /// To the input's name with the suffix added or removed.
-    Beside {
-        remove_source: bool,
-    },
-}
-
-/// The flags, and what follows from them.
-pub struct Settings {
-    pub args: Args,
-    pub options: Options,
-    pub mode: Mode,
-    pub destination: Destination,
-}
-
-impl Settings {
-    /// The settings; or the exit status, once help or a usage error has been printed.
-    pub fn from_command_line() -> Result<Self, ExitCode> {
-        let outcome = match Args::try_parse() {
-            Ok(args) => Self::new(args).map(Some).map_err(Problem::error),
-            Err(help) if !help.use_stderr() => print(|out| write!(out, "{}", help.render())).map(|()| None),
-            Err(error) => Err(Problem::error(ucz::cli::usage_line(&error))),
-        };
-        outcome.inspect_err(|problem| say(&problem.text)).or(Err(ExitCode::FAILURE))?.ok_or(ExitCode::SUCCESS)
-    }
-
-    fn new(args: Args) -> Result<Self, String> {
-        let program = std::env::args_os().next().unwrap_or_default();
-        let called = |name: &str| Path::new(&program).file_stem().is_some_and(|stem| stem == name);
-        let decode_by_name = (called("unucz") || called("uczcat")) && !args.compress;
-        let mode = match () {
-            () if args.list => Mode::List,
-            () if args.bench => Mode::Bench,
-            () if args.test => Mode::Test,
-            () if args.decompress || args.recover || args.range.is_some() || decode_by_name => Mode::Decompress,
-            () => Mode::Compress,
-        };
-        let destination = match &args.output {
-            _ if !matches!(mode, Mode::Compress | Mode::Decompress) => Destination::Nowhere,
-            Some(_) if args.files.len() > 1 => return Err("-o takes one input; use -c to join several".into()),
-            Some(path) if path != Path::new("-") => Destination::Named(path.clone()),
-            // Neither a part nor an unchecked stream may stand in for a file.
-            None if !(args.stdout || called("uczcat") || args.raw || args.range.is_some()) => {
-                Destination::Beside { remove_source: !args.keep && !args.recover }
-            }
-            _ => Destination::Stdout,
-        };
-        if args.suffix.is_empty() || args.suffix.as_encoded_bytes().contains(&b'/') {
-            return Err("the suffix must not be empty or hold a slash".into());
-        }
-        if args.raw && mode == Mode::Compress && (args.files.len() > 1 || args.recursive) {
-            return Err("--raw takes one input, because raw streams cannot be joined".into());
-        }
-        Ok(Self { options: args.coding.options()?, args, mode, destination })
-    }
-
-    pub fn reads_compressed(&self) -> bool {
-        !matches!(self.mode, Mode::Compress | Mode::Bench)
-    }
-
-    pub fn writes_beside(&self) -> bool {
-        matches!(self.destination, Destination::Beside { .. })
-    }
 }

@@ -1,18 +1,18 @@
 //! Works through the inputs: a large one with all threads, and small ones side by side with one thread each.
 
 use std::collections::HashSet;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, thread};
 
 use ucz::cli::{Progress, Standard, files, parallel_inputs, share_of};
 
-use crate::args::{Destination, Settings};
 use crate::job::Job;
 use crate::names::{Source, result_path};
-use crate::output::print;
+use crate::output::Output;
 use crate::report::{Problem, Reporter};
+use crate::settings::{Destination, Settings};
 
 /// A file up to this size seldom has more than one block, so that threads of its own would idle.
 const SMALL_CONTENT: u64 = 4 << 20;
@@ -27,7 +27,9 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) {
     reporter.progress = progress.clone();
 
     let small = if settings.reads_compressed() { SMALL_COMPRESSED } else { SMALL_CONTENT };
-    let threads = if sources.len() > 1 { parallel_inputs(&settings.options, SMALL_CONTENT as usize) } else { 1 };
+    // A stored name may be that of any other input or result.
+    let is_parallel = sources.len() > 1 && !settings.restores_origin();
+    let threads = if is_parallel { parallel_inputs(&settings.options, SMALL_CONTENT as usize) } else { 1 };
     let sized: Vec<_> = sources.iter().zip(sizes).collect();
     let entangled = entangled(sources, settings);
     let is_small = |&(source, size): &(&Source, Option<u64>)| {
@@ -110,16 +112,18 @@ fn run_round(jobs: &[Job], threads: usize, reporter: &mut Reporter) {
     for Done { number, held, mut problems } in done {
         if problems.iter().any(|problem| problem.over_limit) {
             problems = jobs[number].run(None);
-        } else if let Err(problem) = write_held(&held) {
+        } else if let Err(problem) = write_held(&held, settings) {
             problems = vec![problem];
         }
         problems.into_iter().for_each(|problem| reporter.tell(problem));
     }
 }
 
-fn write_held(held: &[u8]) -> Result<(), Problem> {
+fn write_held(held: &[u8], settings: &Settings) -> Result<(), Problem> {
     if held.is_empty() {
         return Ok(());
     }
-    print(|out| out.write_all(held))
+    let output = Output::stdout()?;
+    output.sink().write_all(held).map_err(|error| Problem::io(&output.name, &error))?;
+    output.finish(false, settings.args.synchronous)
 }

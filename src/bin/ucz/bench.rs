@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 use ucz::Options;
 
-use crate::args::Settings;
 use crate::input::Input;
 use crate::list::ratio;
 use crate::names::Source;
 use crate::output::{print, print_json};
 use crate::report::{Problem, Reporter};
+use crate::settings::Settings;
 
 /// The data is held in memory three times over, and the top level is slow.
 const MAX_SAMPLE: u64 = 256 << 20;

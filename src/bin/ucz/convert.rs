@@ -5,12 +5,12 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::time::Duration;
 
-use ucz::cli::{Progress, seekable};
+use ucz::cli::{Origin, Progress, seekable};
 use ucz::{Decoder, Encoder, Error, Options, Piece, Recovery, Result, SeekableDecoder};
 
-use crate::args::{Destination, Mode, Settings};
 use crate::input::{Input, Patience};
 use crate::report::{Problem, Severity};
+use crate::settings::{Destination, Mode, Settings};
 
 /// How long a silent input may hold back blocks that are already whole.
 const PAUSE: Duration = Duration::from_millis(20);
@@ -19,6 +19,8 @@ const RAW_LIMIT: u64 = (1 << 30) + 1;
 
 pub struct Conversion<'a> {
     pub input: &'a Input,
+    /// The name and time to store.
+    pub origin: Option<&'a Origin>,
     pub settings: &'a Settings,
     pub options: &'a Options,
     pub progress: &'a Progress,
@@ -50,6 +52,7 @@ impl Conversion<'_> {
     fn compress(&self, out: &mut Tally) -> Result<u64> {
         let (mut encoder, mut reader) = (Encoder::new(out, self.options)?, self.input.reader());
         self.progress.watch(&mut encoder);
+        self.origin.map_or(Ok(()), |origin| origin.write(&mut encoder))?;
         loop {
             if let Some(delay) = self.settings.args.flush_timeout {
                 reader.patience = Patience::AfterFirstByte(Duration::from_millis(delay.into()));

@@ -1,14 +1,14 @@
 //! Opening an input, and reading one that may pause.
 
 use std::fs::{File, Metadata};
-use std::io::{self, IsTerminal, Read, Seek};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::time::{Duration, Instant};
 
-use ucz::cli::{Standard, Waiting, escape_path, files};
+use ucz::cli::{Origin, Standard, Waiting, escape_path, files, seekable};
 
-use crate::args::Settings;
 use crate::names::{Source, is_refused_link};
 use crate::report::{Problem, Severity};
+use crate::settings::Settings;
 
 pub struct Input {
     /// As messages show it.
@@ -17,6 +17,8 @@ pub struct Input {
     /// From before the first read.
     pub metadata: Metadata,
     pub is_stdin: bool,
+    /// The name and time that it has stored, if they are wanted.
+    pub origin: Option<Origin>,
 }
 
 impl Input {
@@ -35,11 +37,23 @@ impl Input {
             }
             _ => Problem::io(&name, &error),
         })?;
-        let input = Self { name, file, metadata, is_stdin: matches!(source, Source::Stdin) };
-        match input.objection(settings) {
-            Some((severity, text)) => Err(Problem::new(severity, &input.name, &text)),
-            None => Ok(input),
+        let mut input = Self { name, file, metadata, is_stdin: matches!(source, Source::Stdin), origin: None };
+        if let Some((severity, text)) = input.objection(settings) {
+            return Err(Problem::new(severity, &input.name, &text));
         }
+        if settings.restores_origin() && !(input.is_stdin && settings.writes_beside()) {
+            input.find_origin().map_err(|error| Problem::io(&input.name, &error))?;
+        }
+        Ok(input)
+    }
+
+    fn find_origin(&mut self) -> io::Result<()> {
+        if !self.metadata.is_file() {
+            self.file = seekable(self.file.try_clone()?)?;
+        }
+        let start = self.file.stream_position()?;
+        self.origin = Origin::read(&self.file)?;
+        self.file.seek(SeekFrom::Start(start)).map(drop)
     }
 
     fn objection(&self, settings: &Settings) -> Option<(Severity, String)> {

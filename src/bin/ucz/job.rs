@@ -6,15 +6,15 @@ use std::io::{self, Seek, Write};
 use std::path::Path;
 
 use ucz::cli::files::{self, NotKept};
-use ucz::cli::{Progress, seekable, spool, uninterrupted};
+use ucz::cli::{Origin, Progress, seekable, spool, uninterrupted};
 use ucz::{Error, Options};
 
-use crate::args::{Destination, Mode, Settings};
 use crate::convert::{Conversion, Totals, decodes_to};
 use crate::input::Input;
 use crate::names::Source;
 use crate::output::{Output, Sink, Target};
 use crate::report::{Problem, Severity};
+use crate::settings::{Destination, Mode, Settings};
 
 pub struct Job<'a> {
     pub source: &'a Source,
@@ -43,7 +43,7 @@ impl Job<'_> {
         };
         let totals = match self.settings.args.verify {
             true => self.convert_and_verify(&input, &output, out, problems),
-            false => self.convert(&input, out, problems),
+            false => self.convert(&input, self.origin(&input), out, problems),
         };
         let totals = totals.map_err(|error| Problem::stream(&input.name, &error, self.settings))?;
 
@@ -77,15 +77,27 @@ impl Job<'_> {
         }
         // What replaces an older file must be as durable as that was.
         let force = self.settings.args.force;
-        output.finish(force, is_file && (to_remove.is_some() || force))?;
+        output.finish(force, self.settings.args.synchronous || (is_file && (to_remove.is_some() || force)))?;
         if let Some(path) = to_remove {
             remove(path, &input)?;
         }
         Ok(Problem::new(Severity::Detail, &input.name, &summary))
     }
 
-    fn convert(&self, input: &Input, out: &mut dyn Write, problems: &mut Vec<Problem>) -> ucz::Result<Totals> {
-        Conversion { input, settings: self.settings, options: self.options, progress: self.progress, problems }.run(out)
+    /// What `-N` stores.
+    fn origin(&self, input: &Input) -> Option<Origin> {
+        Origin::of(self.source.path(), &input.metadata).filter(|_| self.settings.args.name)
+    }
+
+    fn convert(
+        &self,
+        input: &Input,
+        origin: Option<Origin>,
+        out: &mut dyn Write,
+        problems: &mut Vec<Problem>,
+    ) -> ucz::Result<Totals> {
+        let Self { settings, options, progress, .. } = *self;
+        Conversion { input, origin: origin.as_ref(), settings, options, progress, problems }.run(out)
     }
 
     /// Both sides are read twice, so a side that is not a file goes through a temporary one.
@@ -96,14 +108,15 @@ impl Job<'_> {
         out: &mut dyn Write,
         problems: &mut Vec<Problem>,
     ) -> ucz::Result<Totals> {
-        let file = seekable(input.file.try_clone()?)?;
-        let input = Input { name: input.name.clone(), metadata: file.metadata()?, file, is_stdin: input.is_stdin };
+        let (file, origin) = (seekable(input.file.try_clone()?)?, self.origin(input));
+        let input = Input { name: input.name.clone(), metadata: file.metadata()?, file, origin: None, ..*input };
         if let Target::File(result) = &output.target {
-            let totals = self.convert(&input, out, problems)?;
+            let totals = self.convert(&input, origin, out, problems)?;
             return self.verify(&input.file, result.file(), totals).map(|()| totals);
         }
         let mut result = spool()?;
-        let totals = self.convert(&input, &mut Sink { name: "temporary file", file: Some(&result) }, problems)?;
+        let totals =
+            self.convert(&input, origin, &mut Sink { name: "temporary file", file: Some(&result) }, problems)?;
         self.verify(&input.file, &result, totals)?;
         result.rewind()?;
         io::copy(&mut result, out)?;
@@ -141,11 +154,11 @@ impl Job<'_> {
 
 /// Gives `result` the input's attributes, and tells of those that it cannot have.
 fn copy_attributes(result: &File, name: &str, input: &Input) -> Result<Vec<Problem>, Problem> {
-    if !input.has_attributes() {
-        return Ok(Vec::new());
-    }
-    let times = files::copy_times(result, &input.metadata, None);
-    let rights = files::copy_rights(result, &input.file, &input.metadata).map_err(|error| Problem::io(name, &error))?;
+    let stored = input.origin.as_ref().map(|origin| (origin.modified.seconds(), origin.modified.nanoseconds()));
+    let has_times = input.has_attributes() || stored.is_some();
+    let times = has_times.then(|| files::copy_times(result, &input.metadata, stored)).flatten();
+    let rights = input.has_attributes().then(|| files::copy_rights(result, &input.file, &input.metadata));
+    let rights = rights.transpose().map_err(|error| Problem::io(name, &error))?.unwrap_or_default();
     let tell = |lost: NotKept| {
         Problem::new(if lost.is_modeless() { Severity::Notice } else { Severity::Warning }, name, &lost.to_string())
     };

@@ -3,19 +3,20 @@
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
-use ucz::cli::human_size;
 use ucz::cli::json::set_name;
+use ucz::cli::{Origin, escape_path, human_size};
 use ucz::{BlockInfo, FrameInfo, Listing};
 
-use crate::args::Settings;
 use crate::input::Input;
 use crate::names::Source;
 use crate::output::{print, print_json};
 use crate::report::{Problem, Reporter};
+use crate::settings::Settings;
 
 struct Listed {
     name: String,
     exact_name: Vec<u8>,
+    origin: Option<Origin>,
     listing: Listing,
 }
 
@@ -24,7 +25,8 @@ impl Listed {
         let input = Input::open(source, settings)?;
         let listing = if input.can_seek() { Listing::read(&input.file) } else { Listing::scan(input.reader()) };
         let listing = listing.map_err(|error| Problem::stream(&input.name, &error, settings))?;
-        Ok(Self { name: input.name, exact_name: source.exact_name().to_vec(), listing })
+        let name = input.origin.as_ref().and_then(Origin::name).map_or(input.name, escape_path);
+        Ok(Self { name, exact_name: source.exact_name().to_vec(), origin: input.origin, listing })
     }
 
     fn blocks(&self) -> impl Iterator<Item = &BlockInfo> {
@@ -50,6 +52,10 @@ impl Listed {
             "block_count": self.blocks().count(),
         });
         set_name(&mut file, "file", &self.exact_name);
+        if let Some(origin) = &self.origin {
+            file["mtime"] = origin.modified.seconds().into();
+            origin.name().inspect(|name| set_name(&mut file, "name", name.as_os_str().as_encoded_bytes()));
+        }
         if with_blocks {
             file["blocks"] = self.blocks().map(block_to_json).collect();
         }

@@ -1,13 +1,14 @@
 //! Which files to work on, and what to call their results.
 
 use std::ffi::OsStr;
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use ucz::cli::{escape_name, escape_path, files};
 
-use crate::args::{Mode, SUFFIX, Settings};
+use crate::args::SUFFIX;
 use crate::report::{Problem, Reporter, Severity};
+use crate::settings::{Mode, Settings};
 
 pub enum Source {
     Stdin,
@@ -58,16 +59,13 @@ pub fn is_refused_link(path: &Path, settings: &Settings) -> bool {
 fn walk(root: &Path, settings: &Settings, sources: &mut Vec<Source>, reporter: &mut Reporter) {
     let mut folders = vec![root.to_owned()];
     while let Some(folder) = folders.pop() {
-        let entries = fs::read_dir(&folder).and_then(|entries| {
-            entries.map(|entry| entry.and_then(|entry| Ok((entry.path(), entry.file_type()?)))).collect()
-        });
-        let mut entries: Vec<(PathBuf, fs::FileType)> = entries.unwrap_or_else(|error: io::Error| {
+        let mut entries = files::list_folder(&folder).unwrap_or_else(|error| {
             reporter.tell(Problem::io(&escape_path(&folder), &error));
             Vec::new()
         });
-        entries.sort_by(|a, b| a.0.cmp(&b.0));
-        folders.extend(entries.iter().rev().filter(|(_, kind)| kind.is_dir()).map(|(path, _)| path.clone()));
-        for (path, kind) in entries.into_iter().filter(|(_, kind)| !kind.is_dir()) {
+        entries.sort();
+        folders.extend(entries.iter().rev().filter(|(_, is_folder)| *is_folder).map(|(path, _)| path.clone()));
+        for (path, _) in entries.into_iter().filter(|(_, is_folder)| !is_folder) {
             let passed_over = match without_suffix(&path, settings) {
                 Some(_) => settings.mode == Mode::Compress && settings.writes_beside() && !settings.args.force,
                 None => settings.reads_compressed() && (settings.mode != Mode::Decompress || settings.writes_beside()),
@@ -75,7 +73,8 @@ fn walk(root: &Path, settings: &Settings, sources: &mut Vec<Source>, reporter: &
             if passed_over {
                 continue;
             }
-            if kind.is_file() || path.is_file() {
+            // If it cannot be looked at, opening it will say why.
+            if fs::metadata(&path).map_or_else(|_| !path.is_symlink(), |file| file.is_file()) {
                 sources.push(Source::Path(path));
             } else {
                 reporter.tell(Problem::new(Severity::Warning, &escape_path(&path), "not a regular file; ignored"));

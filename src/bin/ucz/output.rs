@@ -1,17 +1,16 @@
 //! Choosing and opening an output, and writing to it.
 
-use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use ucz::cli::files::{self, Rights};
-use ucz::cli::{AtomicFile, Rewrite, Standard, Waiting, describe, die_if_broken_pipe, escape_path};
+use ucz::cli::{AtomicFile, Origin, Rewrite, Standard, Waiting, describe, die_if_broken_pipe, escape_path};
 
-use crate::args::{Destination, Mode, Settings};
 use crate::input::Input;
 use crate::names::{Source, result_path};
-use crate::report::{Problem, Severity};
+use crate::report::{Problem, Severity, WriteFailure};
+use crate::settings::{Destination, Mode, Settings};
 
 const STDOUT: &str = "stdout";
 
@@ -36,7 +35,8 @@ impl Output {
             (Destination::Nowhere, _) => return Ok(Self { name: String::new(), target: Target::Nowhere }),
             (Destination::Named(path), _) => Self::named(path, input, settings)?,
             (Destination::Beside { .. }, Source::Path(path)) => {
-                Self::file(&result_path(path, settings)?, input, settings)?
+                let (usual, stored) = (result_path(path, settings)?, input.origin.as_ref().and_then(Origin::name));
+                Self::file(&stored.map_or(usual, |name| path.with_file_name(name)), input, settings)?
             }
             _ => Self::stdout()?,
         };
@@ -150,17 +150,6 @@ impl Write for Sink<'_> {
         Ok(())
     }
 }
-
-#[derive(Debug)]
-pub struct WriteFailure(String);
-
-impl fmt::Display for WriteFailure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for WriteFailure {}
 
 /// Runs `write` on standard output.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Problem> {

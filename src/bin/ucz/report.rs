@@ -1,13 +1,12 @@
 //! Messages and the exit status.
 
-use std::io;
 use std::process::ExitCode;
+use std::{fmt, io};
 
 use ucz::Error;
 use ucz::cli::{Progress, describe, say};
 
-use crate::args::{Mode, Settings};
-use crate::output::WriteFailure;
+use crate::settings::{Mode, Settings};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -64,6 +63,18 @@ impl Problem {
         Self { over_limit, ..Self::new(Severity::Error, subject, &format!("{error}{remedy}")) }
     }
 }
+
+/// An error whose text names the output.
+#[derive(Debug)]
+pub struct WriteFailure(pub String);
+
+impl fmt::Display for WriteFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for WriteFailure {}
 
 /// Shows problems, and remembers the worst.
 pub struct Reporter {
