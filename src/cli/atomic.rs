@@ -1,6 +1,6 @@
 //! Output files that appear whole or not at all.
 
-use std::fs::{File, Metadata};
+use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -46,7 +46,13 @@ impl AtomicFile {
     /// Gives it its name. With `sync`, its content and its name are on the disk when this returns.
     pub fn commit(self, overwrite: bool, sync: bool) -> io::Result<()> {
         finish(self.file, sync)?;
-        self.temporary.rename(&self.target, overwrite)?;
+        match self.temporary.rename(&self.target, overwrite) {
+            // Some mounts rename only to a free name. The old file then goes first, as it always does with gzip.
+            Err(error) if overwrite && durable::name_is_fixed(&error) && fs::remove_file(&self.target).is_ok() => {
+                self.temporary.rename(&self.target, false)?;
+            }
+            renamed => renamed?,
+        }
         if sync { durable::sync_folder(folder_of(&self.target)) } else { Ok(()) }
     }
 }

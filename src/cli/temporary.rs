@@ -49,13 +49,30 @@ impl Temporary {
         &self.path
     }
 
-    /// Gives the file its lasting name.
+    /// Gives the file its lasting name. A free name is taken even on a mount that cannot rename.
     pub(super) fn rename(&self, to: &Path, overwrite: bool) -> io::Result<()> {
-        uninterrupted(|| {
+        let renamed = uninterrupted(|| {
             if overwrite { fs::rename(&self.path, to) } else { durable::rename_new(&self.path, to) }?;
             self.is_ours.store(false, SeqCst);
             Ok(())
-        })
+        });
+        match renamed {
+            Err(error) if durable::name_is_fixed(&error) => match Self::at(to.to_owned(), Rights::Private) {
+                Ok((copy, name)) => self.copy_into(copy).map(|()| name.is_ours.store(false, SeqCst)),
+                Err(_) => Err(error),
+            },
+            renamed => renamed,
+        }
+    }
+
+    fn copy_into(&self, mut copy: File) -> io::Result<()> {
+        let mut original = File::open(&self.path)?;
+        let attributes = original.metadata()?;
+        io::copy(&mut original, &mut copy)?;
+        // What this mount refuses, it has refused the original.
+        files::copy_times(&copy, &attributes, None);
+        files::copy_rights(&copy, &original, &attributes)?;
+        durable::sync(&copy).and_then(|()| durable::close(copy))
     }
 }
 

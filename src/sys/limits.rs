@@ -12,7 +12,8 @@ const LIMITS: [Resource; 1] = [Resource::Data];
 
 /// The least of the machine's memory, the cgroup's limit and the process's own limits, as far as they can be read.
 pub(crate) fn memory() -> u64 {
-    let machine = fs::read_to_string("/proc/meminfo").ok().and_then(|text| total_memory(&text));
+    let machine =
+        fs::read_to_string("/proc/meminfo").ok().and_then(|text| total_memory(&text)).or_else(physical_memory);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let process = LIMITS.map(|limit| getrlimit(limit).current);
     let limits = [machine, cgroup_memory(&groups, Path::new("/sys/fs/cgroup"))].into_iter().chain(process);
@@ -22,6 +23,15 @@ pub(crate) fn memory() -> u64 {
 fn total_memory(meminfo: &str) -> Option<u64> {
     let line = meminfo.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
     line.trim().strip_suffix(" kB")?.parse::<u64>().ok()?.checked_mul(1024)
+}
+
+/// For systems without `/proc`. Where there is one, it may know of a container's share.
+#[allow(unsafe_code)]
+fn physical_memory() -> Option<u64> {
+    // SAFETY: it takes an integer and returns one.
+    let [pages, size] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| u64::try_from(unsafe { libc::sysconf(name) }));
+    pages.ok()?.checked_mul(size.ok()?)
 }
 
 /// The least limit on any of `groups`, which are as `/proc/self/cgroup` lists them, or on a group above one.
@@ -75,5 +85,6 @@ mod tests {
     #[test]
     fn the_machines_memory_is_read_in_bytes() {
         assert_eq!(total_memory("MemTotal:        2048 kB\nMemFree: 1 kB\n"), Some(2 << 20));
+        assert!(physical_memory().unwrap() > 16 << 20);
     }
 }

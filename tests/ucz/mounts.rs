@@ -21,6 +21,17 @@ fn a_mount_without_links_rename_flags_or_syncing_takes_a_result_and_keeps_an_old
 }
 
 #[test]
+fn a_mount_that_cannot_rename_takes_a_copy() {
+    let sandbox = Sandbox::new();
+    if has_tool("strace") {
+        let lacking = lacking(&["/^link:error=EPERM", "/^rename:error=ENOSYS"]);
+        sandbox
+            .ok(&format!("chmod 640 a; touch -d @99 a; cp a c; {lacking} ucz a && : > a && {lacking} ucz -df a.ucz"));
+        assert_eq!((&sandbox.ok("cmp a c && stat -c '%a %Y' a")[..], &sandbox.names()[..]), ("640 99\n", "a b c"));
+    }
+}
+
+#[test]
 fn times_and_modes_that_cannot_be_set_cost_no_result() {
     let sandbox = Sandbox::new();
     if has_tool("strace") {

@@ -32,7 +32,8 @@ type Item = fn(&mut Text, &mut Fields) -> Option<()>;
 const ITEMS: [Item; 8] = [numeric_date, clock, span, named_date, weekday, offset, bare_number, named_zone];
 
 pub(super) fn fields(text: &str) -> Option<Fields> {
-    let lower = text.to_ascii_lowercase();
+    let lower = text.to_ascii_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
+    let lower = [r#"tz="utc""#, r#"tz="utc0""#].iter().fold(lower, |text, setting| text.replace(setting, "utc"));
     let (mut text, mut fields) = (Text(Some(lower.trim()).filter(|text| !text.is_empty())?), Fields::default());
     while !text.gap().0.is_empty() {
         (text, fields) = ITEMS.iter().find_map(|item| {
@@ -151,15 +152,17 @@ fn fraction(text: &mut Text) -> u32 {
     digits.bytes().chain([b'0'; 9]).take(9).fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0'))
 }
 
-/// The year after `date`'s time and zone; or, after a whole date, `12`, `1230` or `123000`.
+/// The year after `date`'s time and zone; after a whole date, `1230` or `123000`; or an hour.
 fn bare_number(text: &mut Text, fields: &mut Fields) -> Option<()> {
-    let digits = fields.month_and_day.and(text.digits())?;
-    if fields.year.is_none() {
+    let digits = text.digits()?;
+    if fields.month_and_day.is_some() && fields.year.is_none() {
         return once(&mut fields.year, year(digits)?);
+    } else if digits.len() <= 2 {
+        return once(&mut fields.time, NaiveTime::from_hms_opt(digits.parse().ok()?, 0, 0)?);
     }
     let part = |at: usize| digits.get(at..at + 2).map_or(Some(0), |part| part.parse().ok());
     let time = NaiveTime::from_hms_nano_opt(part(0)?, part(2)?, part(4)?, fraction(text));
-    once(&mut fields.time, time.filter(|_| matches!(digits.len(), 2 | 4 | 6))?)
+    once(&mut fields.time, time.filter(|_| fields.year.is_some() && matches!(digits.len(), 4 | 6))?)
 }
 
 fn ordinal(text: &mut Text) -> Option<i64> {
