@@ -1,12 +1,17 @@
-//! Text encodings: exactly reversible rewritings of a block, after which a codec sees plain UTF-8.
+//! Text encodings: exactly reversible rewritings of a block, after which a codec has less to learn.
+//!
+//! There are two steps, and each may be left out. The first takes off disguises, so that the text is plain UTF-8. The
+//! second suits the kind of text: differences for tables, or joined lines for prose.
 
 mod differences;
 mod disguise;
+mod lines;
 
 use std::borrow::Cow;
 
 pub(crate) use self::disguise::reveal;
-use crate::model::table::OutOfMemory;
+use crate::model::table::{OutOfMemory, reserve};
+use crate::varint;
 
 /// Codecs index with 32 bits, and take no more than this.
 const MAX_REWRITTEN: usize = 1 << 30;
@@ -23,7 +28,11 @@ pub(crate) enum TextEncoding {
     /// Columns of numbers are rewritten as differences.
     Differences = 3,
     /// [`Self::Disguises`], and then [`Self::Differences`].
-    Both = 4,
+    DisguisedDifferences = 4,
+    /// Wrapped lines are joined. The payload starts with a record of the breaks.
+    Lines = 5,
+    /// [`Self::Disguises`], and then [`Self::Lines`].
+    DisguisedLines = 6,
 }
 
 /// Why rewritten text could not be restored.
@@ -38,18 +47,24 @@ pub(crate) enum RestoreError {
 pub(crate) struct Text<'a> {
     pub(crate) encoding: TextEncoding,
     pub(crate) bytes: Cow<'a, [u8]>,
+    /// What the payload starts with, before the codec's stream.
+    pub(crate) prefix: Vec<u8>,
     content_len: usize,
 }
 
 impl TextEncoding {
     pub(crate) fn from_id(id: u8) -> Option<Self> {
-        [Self::Bytes, Self::Utf16, Self::Disguises, Self::Differences, Self::Both].get(usize::from(id)).copied()
+        use TextEncoding::*;
+        [Bytes, Utf16, Disguises, Differences, DisguisedDifferences, Lines, DisguisedLines]
+            .get(usize::from(id))
+            .copied()
     }
 
     /// What a listing calls it.
     #[allow(dead_code)]
     pub(crate) fn name(self) -> &'static str {
-        ["none", "UTF-16", "disguises", "differences", "disguises+differences"][self as usize]
+        ["none", "UTF-16", "disguises", "differences", "disguises+differences", "lines", "disguises+lines"]
+            [self as usize]
     }
 
     /// The most that `len` bytes may be rewritten to.
@@ -61,29 +76,42 @@ impl TextEncoding {
     pub(crate) fn memory(self, len: usize) -> u64 {
         match self {
             Self::Bytes => 0,
-            Self::Utf16 | Self::Disguises | Self::Differences => self.max_len(len) as u64,
-            Self::Both => 2 * self.max_len(len) as u64,
+            Self::Utf16 | Self::Disguises | Self::Differences | Self::Lines => self.max_len(len) as u64,
+            Self::DisguisedDifferences | Self::DisguisedLines => 2 * self.max_len(len) as u64,
         }
     }
 
-    /// Turns `text` back into at most `limit` bytes of content, in `out`, whose allocation it reuses.
-    pub(crate) fn restore(self, text: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), RestoreError> {
-        match self {
-            Self::Bytes => Output::new(out, limit)?.append(text),
-            Self::Utf16 | Self::Disguises => disguise::restore(text, self, Output::new(out, limit)?),
-            Self::Differences => differences::restore(text, Output::new(out, limit)?),
-            Self::Both => {
-                let mut unmasked = Vec::new();
-                Self::Differences.restore(text, self.max_len(limit), &mut unmasked)?;
-                Self::Disguises.restore(&unmasked, limit, out)
-            }
-        }
+    /// Parts a payload into this encoding's own record, which most lack, and the codec's stream.
+    pub(crate) fn split(self, mut payload: &[u8]) -> Result<(&[u8], &[u8]), RestoreError> {
+        let len = if matches!(self, Self::Lines | Self::DisguisedLines) { varint::read(&mut payload) } else { Some(0) };
+        len.and_then(|len| payload.split_at_checked(len.try_into().ok()?)).ok_or(RestoreError::Damaged)
+    }
+
+    /// Turns `text` and `record` back into at most `limit` bytes of content, in `out`, whose allocation it reuses.
+    pub(crate) fn restore(
+        self,
+        text: &[u8],
+        record: &[u8],
+        limit: usize,
+        out: &mut Vec<u8>,
+    ) -> Result<(), RestoreError> {
+        let second_step = match self {
+            Self::Bytes => return Output::new(out, limit)?.append(text),
+            Self::Utf16 | Self::Disguises => return disguise::restore(text, self, Output::new(out, limit)?),
+            Self::Differences => return differences::restore(text, Output::new(out, limit)?),
+            Self::Lines => return lines::restore(text, record, Output::new(out, limit)?),
+            Self::DisguisedDifferences => Self::Differences,
+            Self::DisguisedLines => Self::Lines,
+        };
+        let mut unmasked = Vec::new();
+        second_step.restore(text, record, self.max_len(limit), &mut unmasked)?;
+        Self::Disguises.restore(&unmasked, &[], limit, out)
     }
 }
 
 impl<'a> Text<'a> {
     pub(crate) fn plain(content: &'a [u8]) -> Self {
-        Self { encoding: TextEncoding::Bytes, bytes: content.into(), content_len: content.len() }
+        Self { encoding: TextEncoding::Bytes, bytes: content.into(), prefix: Vec::new(), content_len: content.len() }
     }
 
     /// `content` without its disguises, if it has enough of them to matter.
@@ -92,17 +120,37 @@ impl<'a> Text<'a> {
         Ok(disguise::rewrite(content)?.and_then(|(encoding, bytes)| plain.rewritten(encoding, bytes)).unwrap_or(plain))
     }
 
-    /// This text, which has no differences yet, with its running columns as differences, and about how many bytes that
+    /// This plain or unmasked text with its running columns as differences, and about how many bytes that
     /// saves a codec. `None` if it saves none.
     pub(crate) fn with_differences(&self) -> Result<Option<(Self, usize)>, OutOfMemory> {
         let (bytes, saving) = differences::rewrite(&self.bytes)?;
-        let encoding =
-            if self.encoding == TextEncoding::Bytes { TextEncoding::Differences } else { TextEncoding::Both };
+        let encoding = if self.encoding == TextEncoding::Bytes {
+            TextEncoding::Differences
+        } else {
+            TextEncoding::DisguisedDifferences
+        };
         Ok(self.rewritten(encoding, bytes).filter(|_| saving > 0).map(|text| (text, saving)))
     }
 
+    /// This plain or unmasked text with its lines joined, if it is wrapped prose.
+    pub(crate) fn with_lines_joined(&self) -> Result<Option<Self>, OutOfMemory> {
+        let Some([bytes, record]) = lines::rewrite(&self.bytes)? else { return Ok(None) };
+        let mut prefix = Vec::new();
+        reserve(&mut prefix, record.len() + 10)?;
+        varint::write(record.len() as u64, &mut prefix);
+        prefix.extend(record);
+        let encoding =
+            if self.encoding == TextEncoding::Bytes { TextEncoding::Lines } else { TextEncoding::DisguisedLines };
+        Ok(self.rewritten(encoding, bytes).map(|text| Self { prefix, ..text }))
+    }
+
     fn rewritten(&self, encoding: TextEncoding, bytes: Vec<u8>) -> Option<Self> {
-        (bytes.len() <= encoding.max_len(self.content_len)).then(|| Self { encoding, bytes: bytes.into(), ..*self })
+        (bytes.len() <= encoding.max_len(self.content_len)).then(|| Self {
+            encoding,
+            bytes: bytes.into(),
+            prefix: Vec::new(),
+            ..*self
+        })
     }
 }
 

@@ -2,11 +2,13 @@
 
 pub(crate) mod base;
 pub(crate) mod channel;
+pub(crate) mod estimator;
 pub(crate) mod logistic;
 pub(crate) mod matcher;
 pub(crate) mod polya;
 pub(crate) mod prefetch;
 pub(crate) mod range;
+pub(crate) mod repeats;
 pub(crate) mod table;
 mod uniform;
 

@@ -112,7 +112,7 @@ mod tests {
 
     fn restored(text: &[u8]) -> Result<Vec<u8>, RestoreError> {
         let mut out = Vec::new();
-        TextEncoding::Differences.restore(text, 1 << 20, &mut out).map(|()| out)
+        TextEncoding::Differences.restore(text, &[], 1 << 20, &mut out).map(|()| out)
     }
 
     /// The rewritten text, checked to give `content` back.

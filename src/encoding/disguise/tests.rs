@@ -7,7 +7,7 @@ const TEXT: &str = "Один, दो, 三, 😀 é and four. ";
 
 fn restored(encoding: TextEncoding, text: &[u8]) -> Result<Vec<u8>, RestoreError> {
     let mut out = Vec::new();
-    encoding.restore(text, 1 << 20, &mut out).map(|()| out)
+    encoding.restore(text, &[], 1 << 20, &mut out).map(|()| out)
 }
 
 /// The rewritten text, checked to give `content` back.

@@ -1,6 +1,5 @@
 //! PPM over tokens with inherited counts, secondary estimation and a match model (`format-spec/ppt-tuned.md`).
 
-mod estimator;
 mod exclusions;
 mod learn;
 mod model;

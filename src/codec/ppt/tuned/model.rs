@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::estimator::Estimator;
 use super::exclusions::Exclusions;
 use super::root::Root;
 use super::shape::{Shape, separates_words};
 use super::trie::{Address, Context, Entry, ROOT, Symbol, Trie, UNBUILT};
 use crate::model::channel::Channel;
+use crate::model::estimator::Estimator;
 use crate::model::logistic::lg;
 use crate::model::matcher::{MAX_HISTORY, Matcher};
 use crate::model::prefetch::prefetch;

@@ -1,21 +1,21 @@
-//! Secondary estimation: learns how far the counts' own guess at a yes-or-no question is off.
+//! Secondary estimation: learns how far a guess at a yes-or-no question is off.
 
-use crate::model::channel::Channel;
-use crate::model::logistic::squash;
+use super::channel::Channel;
+use super::logistic::squash;
 
 const CELLS: usize = 2048;
 
 /// `VIEWS` tables of corrections to a logit, in 256ths. A question picks one cell of each.
-pub(super) struct Estimator<const VIEWS: usize>([[i32; CELLS]; VIEWS]);
+pub(crate) struct Estimator<const VIEWS: usize>([[i32; CELLS]; VIEWS]);
 
 impl<const VIEWS: usize> Estimator<VIEWS> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self([[0; CELLS]; VIEWS])
     }
 
     /// Codes the answer and learns from it. `guess` is a logit in 256ths.
     #[inline(always)]
-    pub(super) fn code(
+    pub(crate) fn code(
         &mut self,
         channel: &mut impl Channel,
         known: bool,
