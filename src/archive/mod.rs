@@ -26,16 +26,36 @@
 //! can show progress, or note the failure and go on as tar does.
 
 mod cursor;
+mod incremental;
 mod index;
 mod member;
+mod metadata;
 mod name;
+mod naming;
 mod observer;
 mod pattern;
 mod read;
 mod tar;
+mod transform;
 mod write;
 
 pub use member::{Kind, Member, Time};
+use metadata::Details;
 pub use observer::{Observer, Problem, Severity};
 pub use read::{Archive, Permissions, ReadOptions};
 pub use write::{CreateOptions, Input, Owner, Sort, append, create};
+
+/// What `ucztar` needs for the rest of GNU tar's flags. It is public only so that the program can reach it, and is not
+/// part of the library's API.
+#[doc(hidden)]
+pub mod flags {
+    pub use super::incremental::{Snapshot, dumpdir_records};
+    pub use super::metadata::{Details, Kept, ModeChange};
+    pub use super::naming::Naming;
+    pub use super::observer::{Event, Meter};
+    pub use super::pattern::{Matching, Pattern, lines, matches};
+    pub use super::read::{Backup, Feed, Numbering, OldFiles, ReadFlags, Spelling};
+    pub use super::tar::{Format, PaxOptions, SparseVersion};
+    pub use super::transform::{Scope, Transform};
+    pub use super::write::{Choice, CreateFlags, Detection, IgnoreFile, Receipt, Syntax, Tag, TagKeeps, Writer};
+}

@@ -1,94 +1,36 @@
 //! Files reached through a directory descriptor, so that no path is resolved twice.
 
-use std::fs::{File, Metadata};
+mod node;
+mod status;
+mod xattr;
+
+use std::ffi::CString;
+use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::os::unix::fs::MetadataExt;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use nix::errno::Errno;
-use nix::fcntl::{self, AtFlags, OFlag};
-use nix::libc;
-use nix::sys::stat::{self, FchmodatFlags, FileStat, Mode, SFlag, UtimensatFlags};
-use nix::sys::time::TimeSpec;
-use nix::unistd::{self, UnlinkatFlags};
+use rustix::fs::{self, AtFlags, Mode, OFlags, SeekFrom};
+use rustix::io::{Errno, retry_on_intr};
+use rustix::process::{self, Resource};
+
+pub(crate) use node::Node;
+pub(crate) use status::{FileId, FileType, Status, Timestamp, file_id};
 
 /// Opens a directory that we may search but not read.
 #[cfg(target_os = "linux")]
-const SEARCH_ONLY: OFlag = OFlag::O_PATH;
+const SEARCH_ONLY: OFlags = OFlags::PATH;
 #[cfg(not(target_os = "linux"))]
-const SEARCH_ONLY: OFlag = OFlag::O_RDONLY;
+const SEARCH_ONLY: OFlags = OFlags::RDONLY;
 
-/// Device and inode number.
-pub(crate) type FileId = (u64, u64);
+#[cfg(target_os = "linux")]
+const KEEP_ACCESS_TIME: OFlags = OFlags::NOATIME;
+#[cfg(not(target_os = "linux"))]
+const KEEP_ACCESS_TIME: OFlags = OFlags::empty();
 
-/// Seconds since 1970, and nanoseconds after that.
-pub(crate) type Timestamp = (i64, u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum FileType {
-    File,
-    Directory,
-    Symlink,
-    Fifo,
-    CharDevice,
-    BlockDevice,
-    Socket,
-}
-
-/// What `stat` says, without the access time: two are equal if the file has not changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Status {
-    pub(crate) file_type: FileType,
-    pub(crate) id: FileId,
-    pub(crate) has_other_names: bool,
-    pub(crate) mode: u32,
-    pub(crate) uid: u32,
-    pub(crate) gid: u32,
-    pub(crate) size: u64,
-    pub(crate) modified: Timestamp,
-    pub(crate) changed: Timestamp,
-    /// Major and minor number.
-    pub(crate) device: (u32, u32),
-}
-
-impl Status {
-    pub(crate) fn of(file: &File) -> io::Result<Self> {
-        Ok(stat::fstat(file)?.into())
-    }
-}
-
-impl From<FileStat> for Status {
-    #[allow(clippy::unnecessary_cast)] // The widths differ between systems.
-    fn from(raw: FileStat) -> Self {
-        let file_type = match raw.st_mode & libc::S_IFMT {
-            libc::S_IFREG => FileType::File,
-            libc::S_IFDIR => FileType::Directory,
-            libc::S_IFLNK => FileType::Symlink,
-            libc::S_IFIFO => FileType::Fifo,
-            libc::S_IFCHR => FileType::CharDevice,
-            libc::S_IFBLK => FileType::BlockDevice,
-            _ => FileType::Socket,
-        };
-        Self {
-            file_type,
-            id: (raw.st_dev as u64, raw.st_ino as u64),
-            has_other_names: raw.st_nlink > 1 && file_type != FileType::Directory,
-            mode: raw.st_mode as u32 & 0o7777,
-            uid: raw.st_uid,
-            gid: raw.st_gid,
-            size: raw.st_size as u64,
-            modified: (raw.st_mtime as i64, raw.st_mtime_nsec as u32),
-            changed: (raw.st_ctime as i64, raw.st_ctime_nsec as u32),
-            device: (libc::major(raw.st_rdev) as u32, libc::minor(raw.st_rdev) as u32),
-        }
-    }
-}
-
-pub(crate) fn file_id(metadata: &Metadata) -> FileId {
-    (metadata.dev(), metadata.ino())
-}
+/// Neither waits for a FIFO that has taken a file's place, nor adopts a terminal.
+const AT_ONCE: OFlags = OFlags::NONBLOCK.union(OFlags::NOCTTY);
 
 pub(crate) fn path_bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_bytes()
@@ -107,10 +49,59 @@ pub(crate) fn umask() -> u32 {
         u32::from_str_radix(status.lines().find_map(|line| line.strip_prefix("Umask:"))?.trim(), 8).ok()
     });
     from_proc.unwrap_or_else(|| {
-        let mask = stat::umask(mode_bits(0o077));
-        stat::umask(mask);
+        let mask = process::umask(mode_bits(0o077));
+        process::umask(mask);
         mask.bits() as _
     })
+}
+
+/// Closes a written file. NFS and quotas report a lost write only here, and dropping a `File` would ignore that.
+#[allow(unsafe_code)]
+pub(crate) fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor is ours alone, and is not used again whatever the outcome.
+    Ok(unsafe { rustix::io::try_close(file.into_raw_fd()) }?)
+}
+
+/// About how many more files the process may open.
+pub(crate) fn spare_descriptors() -> u64 {
+    let Ok(lowest_free) = Dir::WORKING.open(b"/", SEARCH_ONLY, true) else { return 0 };
+    process::getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).saturating_sub(lowest_free.as_raw_fd() as u64)
+}
+
+pub(crate) fn is_out_of_descriptors(error: &io::Error) -> bool {
+    matches!(Errno::from_io_error(error), Some(Errno::MFILE | Errno::NFILE))
+}
+
+/// Whether a path failed because no directory is there, but nothing, a file or a symlink.
+pub(crate) fn is_no_directory(error: &io::Error) -> bool {
+    matches!(Errno::from_io_error(error), Some(Errno::NOENT | Errno::NOTDIR | Errno::LOOP | Errno::MLINK))
+}
+
+/// Whether the file system does not do such a thing at all, as opposed to having failed at it.
+pub(crate) fn is_refusal(error: &io::Error) -> bool {
+    let refusals = [Errno::PERM, Errno::NOSYS, Errno::NOTSUP, Errno::OPNOTSUPP];
+    Errno::from_io_error(error).is_some_and(|code| refusals.contains(&code))
+}
+
+/// The first run of data in `file` from `offset` on, or `None` if only a hole is left. It moves the file's position.
+pub(crate) fn next_data(file: &File, offset: u64) -> io::Result<Option<std::ops::Range<u64>>> {
+    #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
+    return match fs::seek(file, SeekFrom::Data(offset)) {
+        Ok(start) => Ok(Some(start..fs::seek(file, SeekFrom::Hole(start))?)),
+        Err(Errno::NXIO) => Ok(None),
+        Err(error) => Err(error.into()),
+    };
+    #[allow(unreachable_code)]
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+/// How to open a file for reading.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Access {
+    /// Whether a symlink is followed.
+    pub(crate) follow: bool,
+    /// Whether to ask the system to leave the access time alone.
+    pub(crate) unnoticed: bool,
 }
 
 /// An open directory, or the working directory. Unless told to `follow`, no call follows a symlink at `name`.
@@ -121,148 +112,141 @@ impl Dir {
     pub(crate) const WORKING: &Self = &Self(None);
 
     fn fd(&self) -> BorrowedFd<'_> {
-        self.0.as_ref().map_or(fcntl::AT_FDCWD, AsFd::as_fd)
+        self.0.as_ref().map_or(fs::CWD, AsFd::as_fd)
     }
 
-    fn open(&self, name: &[u8], flags: OFlag, follow: bool) -> io::Result<OwnedFd> {
-        let flags = flags | OFlag::O_CLOEXEC | if follow { OFlag::empty() } else { OFlag::O_NOFOLLOW };
-        Ok(fcntl::openat(self.fd(), name, flags, mode_bits(0o600))?)
+    fn open(&self, name: &[u8], flags: OFlags, follow: bool) -> io::Result<OwnedFd> {
+        self.open_with_mode(name, flags | if follow { OFlags::empty() } else { OFlags::NOFOLLOW }, 0)
+    }
+
+    fn open_with_mode(&self, name: &[u8], flags: OFlags, mode: u32) -> io::Result<OwnedFd> {
+        Ok(retry_on_intr(|| fs::openat(self.fd(), name, flags | OFlags::CLOEXEC, mode_bits(mode)))?)
     }
 
     pub(crate) fn open_dir(&self, name: &[u8], follow: bool) -> io::Result<Self> {
-        Ok(Self(Some(self.open(name, SEARCH_ONLY | OFlag::O_DIRECTORY, follow)?)))
+        Ok(Self(Some(self.open(name, SEARCH_ONLY | OFlags::DIRECTORY, follow)?)))
     }
 
-    /// Opens for reading, and does not wait if `name` has become a FIFO.
-    pub(crate) fn open_file(&self, name: &[u8], follow: bool) -> io::Result<File> {
-        Ok(self.open(name, OFlag::O_RDONLY | OFlag::O_NONBLOCK | OFlag::O_NOCTTY, follow)?.into())
+    /// Opens a directory so that its attributes can be set.
+    pub(crate) fn open_dir_as_file(&self, name: &[u8]) -> io::Result<File> {
+        Ok(self.open(name, OFlags::RDONLY | OFlags::DIRECTORY, false)?.into())
     }
 
-    /// The names in this directory, in the system's order.
-    pub(crate) fn names(&self) -> io::Result<Vec<Vec<u8>>> {
-        let mut names = Vec::new();
-        for entry in nix::dir::Dir::from_fd(self.open(b".", OFlag::O_RDONLY, false)?)? {
-            match entry?.file_name().to_bytes() {
+    pub(crate) fn open_file(&self, name: &[u8], Access { follow, unnoticed }: Access) -> io::Result<File> {
+        let flags = OFlags::RDONLY | AT_ONCE;
+        // Only a file's owner may ask for that.
+        let quietly = unnoticed.then(|| self.open(name, flags | KEEP_ACCESS_TIME, follow).ok()).flatten();
+        Ok(quietly.map_or_else(|| self.open(name, flags, follow), Ok)?.into())
+    }
+
+    /// Opens what is there for writing, and leaves its content.
+    pub(crate) fn open_to_write(&self, name: &[u8]) -> io::Result<File> {
+        Ok(self.open(name, OFlags::WRONLY | AT_ONCE, false)?.into())
+    }
+
+    /// The names in this directory, each with its inode number, in the system's order.
+    pub(crate) fn entries(&self, access: Access) -> io::Result<Vec<(Vec<u8>, u64)>> {
+        let mut entries = Vec::new();
+        for entry in fs::Dir::new(self.open_file(b".", access)?)? {
+            let entry = entry?;
+            match entry.file_name().to_bytes() {
                 b"." | b".." => {}
-                name => names.push(name.to_vec()),
+                name => {
+                    entries.try_reserve(1)?;
+                    entries.push((name.to_vec(), entry.ino()));
+                }
             }
         }
-        Ok(names)
+        Ok(entries)
+    }
+
+    pub(crate) fn id(&self) -> io::Result<FileId> {
+        Ok(Status::from(self.0.as_ref().map_or_else(|| fs::stat("."), fs::fstat)?).id)
     }
 
     pub(crate) fn status(&self, name: &[u8], follow: bool) -> io::Result<Status> {
-        let flags = if follow { AtFlags::empty() } else { AtFlags::AT_SYMLINK_NOFOLLOW };
-        Ok(stat::fstatat(self.fd(), name, flags)?.into())
+        let flags = if follow { AtFlags::empty() } else { AtFlags::SYMLINK_NOFOLLOW };
+        Ok(retry_on_intr(|| fs::statat(self.fd(), name, flags))?.into())
+    }
+
+    /// `None` if there is nothing of that name.
+    pub(crate) fn find(&self, name: &[u8]) -> io::Result<Option<Status>> {
+        match self.status(name, false) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            status => status.map(Some),
+        }
     }
 
     pub(crate) fn read_link(&self, name: &[u8]) -> io::Result<Vec<u8>> {
-        Ok(fcntl::readlinkat(self.fd(), name)?.into_vec())
+        Ok(fs::readlinkat(self.fd(), name, Vec::new())?.into_bytes())
     }
 
-    /// A new file, private to its owner. Like every `make_` call, it fails if `name` exists.
-    pub(crate) fn make_file(&self, name: &[u8]) -> io::Result<File> {
-        Ok(self.open(name, OFlag::O_WRONLY | OFlag::O_CREAT | OFlag::O_EXCL, false)?.into())
+    /// A new file, with what the umask or a default ACL leaves of `mode`. Like every `make_` call, it fails if
+    /// `name` exists.
+    pub(crate) fn make_file(&self, name: &[u8], mode: u32) -> io::Result<File> {
+        Ok(self.open_with_mode(name, OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL, mode)?.into())
     }
 
     /// A new file that vanishes unless [`Dir::make_name`] names it; `None` where the system has no such thing.
-    pub(crate) fn make_unnamed_file(&self) -> Option<File> {
+    pub(crate) fn make_unnamed_file(&self, _mode: u32) -> Option<File> {
         #[cfg(target_os = "linux")]
-        if let Ok(file) = self.open(b".", OFlag::O_WRONLY | OFlag::O_TMPFILE, true).map(File::from) {
-            return Path::new(&descriptor_path(&file)).exists().then_some(file);
-        }
+        return self.open_with_mode(b".", OFlags::RDWR | OFlags::TMPFILE, _mode).ok().map(File::from);
+        #[allow(unreachable_code)]
         None
     }
 
     pub(crate) fn make_name(&self, name: &[u8], file: &File) -> io::Result<()> {
-        Ok(unistd::linkat(fcntl::AT_FDCWD, &*descriptor_path(file), self.fd(), name, AtFlags::AT_SYMLINK_FOLLOW)?)
+        Ok(fs::linkat(fs::CWD, descriptor_path(file.as_fd()), self.fd(), name, AtFlags::SYMLINK_FOLLOW)?)
     }
 
+    /// A new directory, private to its owner.
     pub(crate) fn make_dir(&self, name: &[u8]) -> io::Result<()> {
-        Ok(stat::mkdirat(self.fd(), name, mode_bits(0o700))?)
+        Ok(fs::mkdirat(self.fd(), name, mode_bits(0o700))?)
     }
 
     pub(crate) fn make_symlink(&self, name: &[u8], target: &[u8]) -> io::Result<()> {
-        Ok(unistd::symlinkat(target, self.fd(), name)?)
+        Ok(fs::symlinkat(target, self.fd(), name)?)
     }
 
     pub(crate) fn make_hard_link(&self, name: &[u8], target_dir: &Self, target: &[u8]) -> io::Result<()> {
-        Ok(unistd::linkat(target_dir.fd(), target, self.fd(), name, AtFlags::empty())?)
+        Ok(fs::linkat(target_dir.fd(), target, self.fd(), name, AtFlags::empty())?)
     }
 
     /// A FIFO or a device.
-    pub(crate) fn make_node(&self, name: &[u8], file_type: FileType, (major, minor): (u32, u32)) -> io::Result<()> {
+    #[allow(unsafe_code)]
+    pub(crate) fn make_node(&self, name: &[u8], file_type: FileType, device: (u32, u32), mode: u32) -> io::Result<()> {
         let kind = match file_type {
-            FileType::CharDevice => SFlag::S_IFCHR,
-            FileType::BlockDevice => SFlag::S_IFBLK,
-            _ => SFlag::S_IFIFO,
+            FileType::CharDevice => libc::S_IFCHR,
+            FileType::BlockDevice => libc::S_IFBLK,
+            _ => libc::S_IFIFO,
         };
-        Ok(stat::mknodat(self.fd(), name, kind, mode_bits(0o600), libc::makedev(major as _, minor as _))?)
+        let (name, device) = (CString::new(name)?, libc::makedev(device.0 as _, device.1 as _));
+        // SAFETY: the name ends in NUL, and the descriptor is open. (rustix lacks this call on macOS.)
+        checked(unsafe { libc::mknodat(self.fd().as_raw_fd(), name.as_ptr(), kind | mode as libc::mode_t, device) })
     }
 
-    pub(crate) fn rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
-        // On ext4, renaming over a file starts writing the new one to disk, which makes extraction several times
-        // slower. An exchange is as atomic, and does not.
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        if self.status(to, false).is_ok_and(|old| old.file_type == FileType::File)
-            && fcntl::renameat2(self.fd(), from, self.fd(), to, fcntl::RenameFlags::RENAME_EXCHANGE).is_ok()
-        {
-            return self.remove_file(from);
-        }
-        Ok(fcntl::renameat(self.fd(), from, self.fd(), to)?)
+    /// A plain rename, which file systems take as the sign to put the content on the disk before the name.
+    pub(crate) fn rename(&self, from: &[u8], to_dir: &Self, to: &[u8]) -> io::Result<()> {
+        Ok(fs::renameat(self.fd(), from, to_dir.fd(), to)?)
     }
 
     pub(crate) fn remove_file(&self, name: &[u8]) -> io::Result<()> {
-        Ok(unistd::unlinkat(self.fd(), name, UnlinkatFlags::NoRemoveDir)?)
+        Ok(fs::unlinkat(self.fd(), name, AtFlags::empty())?)
     }
 
     pub(crate) fn remove_empty_dir(&self, name: &[u8]) -> io::Result<()> {
-        Ok(unistd::unlinkat(self.fd(), name, UnlinkatFlags::RemoveDir)?)
+        Ok(fs::unlinkat(self.fd(), name, AtFlags::REMOVEDIR)?)
     }
 }
 
-/// Something whose attributes can be set. A symlink is never followed.
-#[derive(Clone, Copy)]
-pub(crate) enum Node<'a> {
-    Open(&'a File),
-    Named(&'a Dir, &'a [u8]),
-}
-
-impl Node<'_> {
-    pub(crate) fn set_owner(self, uid: u32, gid: u32) -> io::Result<()> {
-        let (uid, gid) = (Some(uid.into()), Some(gid.into()));
-        Ok(match self {
-            Self::Open(file) => unistd::fchown(file, uid, gid),
-            Self::Named(dir, name) => unistd::fchownat(dir.fd(), name, uid, gid, AtFlags::AT_SYMLINK_NOFOLLOW),
-        }?)
-    }
-
-    pub(crate) fn set_mode(self, mode: u32) -> io::Result<()> {
-        let mode = mode_bits(mode);
-        Ok(match self {
-            Self::Open(file) => stat::fchmod(file, mode),
-            Self::Named(dir, name) => match stat::fchmodat(dir.fd(), name, mode, FchmodatFlags::NoFollowSymlink) {
-                // Some C libraries cannot honour the flag.
-                Err(Errno::EOPNOTSUPP) if dir.status(name, false)?.file_type != FileType::Symlink => {
-                    stat::fchmodat(dir.fd(), name, mode, FchmodatFlags::FollowSymlink)
-                }
-                result => result,
-            },
-        }?)
-    }
-
-    pub(crate) fn set_modified(self, (seconds, nanoseconds): Timestamp) -> io::Result<()> {
-        let (keep, time) = (TimeSpec::UTIME_OMIT, TimeSpec::new(seconds as _, nanoseconds as _));
-        Ok(match self {
-            Self::Open(file) => stat::futimens(file, &keep, &time),
-            Self::Named(dir, name) => stat::utimensat(dir.fd(), name, &keep, &time, UtimensatFlags::NoFollowSymlink),
-        }?)
-    }
+fn checked(result: libc::c_int) -> io::Result<()> {
+    if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 fn mode_bits(mode: u32) -> Mode {
     Mode::from_bits_truncate(mode as _)
 }
 
-fn descriptor_path(file: &File) -> String {
-    format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file))
+fn descriptor_path(descriptor: BorrowedFd<'_>) -> String {
+    format!("/proc/self/fd/{}", descriptor.as_raw_fd())
 }

@@ -153,7 +153,10 @@ fn mistakes_exit_with_2_and_say_what_to_do() {
 fn help_opens_with_examples_and_the_manual_is_generated() {
     let scratch = Scratch::new();
     let help = scratch.ok("ucztar --help");
-    assert!(help.starts_with("Examples:") && help.lines().count() <= 90, "{help}");
+    let first_screen: String = help.lines().take(60).collect();
+    assert!(
+        help.starts_with("Examples:") && ["--file", "--gzip", "--fast"].iter().all(|flag| first_screen.contains(flag))
+    );
     for what in ["man", "bash", "zsh", "fish"] {
         assert!(scratch.ok(&format!("ucztar --generate {what}")).contains("wildcards"), "{what}");
     }

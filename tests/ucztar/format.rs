@@ -41,7 +41,7 @@ fn the_commands_make_the_tar_and_the_index_of_the_example() {
     scratch.ok(&blocks("sh")[0]);
     let (made, shown) = (scratch.read("example.tar.ucz"), bytes(&blocks("hex")[1]));
     // Not the archives themselves: another version of Zstandard may choose other bytes.
-    assert_eq!(decompress(&made), decompress(&shown));
+    assert!(decompress(&made) == decompress(&shown));
     assert_eq!(index(&made), bytes(&blocks("hex")[0]));
     assert_eq!(index(&shown), index(&made));
 }

@@ -5,14 +5,15 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 
 use super::ReadOptions;
 use super::attributes::Policy;
-use super::extract::Paths;
+use super::extract;
 use crate::Result;
-use crate::archive::cursor::Cursor;
+use crate::archive::cursor::{self, Cursor, Follow};
+use crate::archive::naming::Paths;
 use crate::archive::observer::cannot;
 use crate::archive::tar::{Content, Entry};
 use crate::archive::{Kind, Member, Observer, Severity, name};
 use crate::escape::escape_name;
-use crate::sys::dir::{Dir, Status};
+use crate::sys::dir::{Access, Dir, Status};
 
 const BUFFER: u64 = 256 << 10;
 
@@ -24,7 +25,7 @@ pub(super) struct Comparer<'a> {
 
 impl<'a> Comparer<'a> {
     pub(super) fn new(root: Dir, options: &'a ReadOptions) -> Self {
-        Self { cursor: Cursor::new(root, true), options, policy: Policy::new(options) }
+        Self { cursor: Cursor::new(root, Follow::All, cursor::allowance()), options, policy: Policy::new(options) }
     }
 
     pub(super) fn compare(
@@ -34,14 +35,13 @@ impl<'a> Comparer<'a> {
         observer: &mut dyn Observer,
     ) -> Result<()> {
         let member = &entry.member;
-        let Some(paths) = Paths::of(member, self.options.strip_components, observer)? else { return Ok(()) };
+        let Some(paths) = extract::paths(member, self.options, observer)? else { return Ok(()) };
         let mut differences = Vec::new();
-        let mut outcome = self.compare_attributes(member, &paths, &mut differences);
-        if let Ok(Some(file)) = &mut outcome {
-            content.copy_to(member.size, file)?;
-            differences.extend(file.differs.then(|| "Contents differ".into()));
-            outcome = file.error.take().map_or(Ok(None), Err);
-        }
+        let outcome = match self.compare_attributes(member, &paths, &mut differences) {
+            Ok(Some(file)) => Expect::holds(file, member.size, content)?,
+            other => other.map(|_| true),
+        };
+        differences.extend(matches!(outcome, Ok(false)).then(|| "Contents differ".into()));
         for difference in differences {
             observer.report(Severity::Differs, &member.name, difference)?;
         }
@@ -59,7 +59,7 @@ impl<'a> Comparer<'a> {
         member: &Member,
         paths: &Paths,
         differences: &mut Vec<String>,
-    ) -> io::Result<Option<Expect>> {
+    ) -> io::Result<Option<File>> {
         let follow = self.options.dereference && member.kind != Kind::Symlink;
         let status = self.status(&paths.own, follow)?;
         let leaf = name::split(&paths.own).1;
@@ -70,7 +70,7 @@ impl<'a> Comparer<'a> {
                 differs_if(!linked, &format!("Not linked to {}", escape_name(&member.link)));
             }
             kind if kind.file_type() != Some(status.file_type) => differs_if(true, "File type differs"),
-            Kind::Symlink => differs_if(self.cursor.current().read_link(leaf)? != member.link, "Symlink differs"),
+            Kind::Symlink => differs_if(self.cursor.current().read_link(leaf)? != paths.link, "Symlink differs"),
             kind => {
                 differs_if(status.mode != member.mode, "Mode differs");
                 differs_if(kind.is_device() && status.device != member.device, "Device number differs");
@@ -83,9 +83,7 @@ impl<'a> Comparer<'a> {
                     differs_if((status.modified.0, nanoseconds) != member.mtime.0, "Mod time differs");
                     differs_if(status.size != member.size, "Size differs");
                     if status.size == member.size {
-                        let file = self.cursor.current().open_file(leaf, follow)?;
-                        let file = BufReader::with_capacity(status.size.min(BUFFER) as usize, file);
-                        return Ok(Some(Expect { file, differs: false, error: None }));
+                        return self.cursor.current().open_file(leaf, Access { follow, unnoticed: false }).map(Some);
                     }
                 }
             }
@@ -100,11 +98,21 @@ impl<'a> Comparer<'a> {
 }
 
 /// Checks that what is written to it is what `file` holds.
-struct Expect {
+pub(in crate::archive) struct Expect {
     file: BufReader<File>,
     differs: bool,
     /// Kept apart, because a failed write would count against the archive.
     error: Option<io::Error>,
+}
+
+impl Expect {
+    /// Whether `file` starts with the `size` bytes of `content`. The outer error is the archive's, the inner the file's.
+    pub(in crate::archive) fn holds(file: File, size: u64, content: &mut Content<'_>) -> Result<io::Result<bool>> {
+        let file = BufReader::with_capacity(size.min(BUFFER) as usize, file);
+        let mut expect = Self { file, differs: false, error: None };
+        content.copy_to(size, &mut expect)?;
+        Ok(expect.error.map_or(Ok(!expect.differs), Err))
+    }
 }
 
 impl Write for Expect {

@@ -7,35 +7,52 @@ use super::Need;
 use super::scan::Scan;
 use super::select::Verdict;
 use crate::archive::index::{Index, Row};
-use crate::archive::tar::Reader;
-use crate::archive::{Kind, Member, Severity};
+use crate::archive::tar::{BLOCK, Format, HeaderWriter, PaxOptions, Reader, SparseVersion};
+use crate::archive::{Details, Kind, Member, Severity};
 use crate::{Error, Result, SeekableDecoder};
 
 /// Returns whether the operation is complete. If not, the index has failed it and a scan must do the rest.
 pub(super) fn read<R: Read + Seek>(decoder: SeekableDecoder<R>, index: &Index, scan: &mut Scan<'_>) -> Result<bool> {
     for (member, _) in index.rows() {
-        scan.selection.judge(&member.name);
+        scan.selection.judge(&member);
     }
     // Only the headers can say that a member is not there.
     let complete = scan.selection.missing().next().is_none()
-        && if scan.need == Need::Listing { list(index, scan)? } else { fetch(decoder, index, scan)? };
+        && if scan.need == Need::Listing { list(decoder, index, scan)? } else { fetch(decoder, index, scan)? };
     scan.selection.forget_matches();
     Ok(complete)
 }
 
-fn list(index: &Index, scan: &mut Scan<'_>) -> Result<bool> {
-    for (member, _) in index.rows().filter(|(member, _)| scan.selection.judge(&member.name) != Verdict::No) {
-        scan.observer.member(&member)?;
+fn list(decoder: SeekableDecoder<impl Read + Seek>, index: &Index, scan: &mut Scan<'_>) -> Result<bool> {
+    if index.rows().next().is_some_and(|row| may_hold_label(&row)) {
+        let mut reader = Reader::new(decoder);
+        // The listing does not depend on this block being intact.
+        if reader.next_entry().is_ok() {
+            scan.tell_label(reader.take_label(), 0)?;
+        }
+    }
+    for (member, _) in index.rows() {
+        if scan.selection.judge(&member) != Verdict::No {
+            scan.announce(&member, &Details::default())?;
+        }
     }
     Ok(true)
+}
+
+/// Whether a member takes more of the tar than its row accounts for.
+fn may_hold_label((member, span): &Row) -> bool {
+    let options = PaxOptions::default();
+    let mut writer = HeaderWriter::new(Format::Pax, SparseVersion::default(), &options, false);
+    let headers = writer.headers(member, &Details::default(), None).map_or(0, <[u8]>::len);
+    (span.end - span.start) / BLOCK as u64 != (headers / BLOCK) as u64 + member.size.div_ceil(BLOCK as u64)
 }
 
 fn fetch<R: Read + Seek>(decoder: SeekableDecoder<R>, index: &Index, scan: &mut Scan<'_>) -> Result<bool> {
     let mut stand_ins = StandIns::default();
     if scan.need == Need::Files {
-        stand_ins = StandIns::find(index, |member| scan.selection.judge(&member.name) != Verdict::No);
+        stand_ins = StandIns::find(index, |member| scan.selection.judge(member) != Verdict::No);
     }
-    let mut is_wanted = |row: &Row| scan.selection.judge(&row.0.name) != Verdict::No || stand_ins.needs(row);
+    let mut is_wanted = |row: &Row| scan.selection.judge(&row.0) != Verdict::No || stand_ins.needs(row);
     let wanted: Vec<_> = index.rows().map(|row| is_wanted(&row)).collect();
     let rows = || index.rows().zip(&wanted).filter_map(|(row, &wanted)| wanted.then_some(row));
 

@@ -1,10 +1,14 @@
 //! Listing, extracting and checking archives.
 
 mod attributes;
+mod backup;
 mod compare;
 mod extract;
 mod indexed;
+mod options;
+mod pending;
 mod place;
+mod purge;
 mod recover;
 mod salvage;
 mod scan;
@@ -12,81 +16,26 @@ mod select;
 mod spool;
 mod target;
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::Path;
+
+pub use backup::{Backup, Numbering};
+pub(super) use compare::Expect;
+pub use options::{OldFiles, Permissions, ReadFlags, ReadOptions, Spelling};
+pub(super) use select::{Selection, Verdict};
 
 use super::index::Index;
 use super::observer::cannot;
-use super::tar::{Content, Entry};
-use super::{Observer, Severity};
+use super::tar::{self, Content, Entry, Reader};
+use super::{Details, Kind, Member, Observer, Severity};
 use crate::escape::escape_path;
 use crate::sys::dir::{self, Dir};
-use crate::{Decoder, Error, Options, Result, SeekableDecoder};
+use crate::{Decoder, Error, Result, SeekableDecoder};
 use scan::Scan;
 
-/// Which of a member's permission bits extraction restores.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Permissions {
-    /// Those that the umask allows. Devices are refused.
-    #[default]
-    Masked,
-    /// All but setuid and setgid.
-    WithoutSetId,
-    /// All, as with `tar -p`.
-    All,
-}
-
-/// How to read an archive. The default takes every member.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The threads and limits for decoding.
-    pub compression: Options,
-    /// The members to take. A name that matches nothing is an error.
-    ///
-    /// A name also finds its other Unicode normal forms, unless the archive has it exactly.
-    pub names: Vec<Vec<u8>>,
-    /// Whether `names` are shell patterns.
-    pub wildcards: bool,
-    /// Whether a directory among `names` brings its contents. The default is to.
-    pub recursive: bool,
-    /// Shell patterns for members to pass over, as with `tar --exclude`.
-    pub exclude: Vec<Vec<u8>>,
-    /// Whether to read on after an end marker, as archives joined with `cat` need.
-    pub ignore_zeros: bool,
-    /// How many leading components to drop from names when extracting or comparing.
-    pub strip_components: usize,
-    /// Whether comparing follows a symlink where the archive has something else.
-    pub dereference: bool,
-    /// Whether a file that exists is an error, rather than replaced.
-    pub keep_old_files: bool,
-    /// Which permission bits to restore.
-    pub permissions: Permissions,
-    /// Whether to restore owners, which takes privileges.
-    pub same_owner: bool,
-    /// Whether to go by the stored ids even where the stored names exist.
-    pub numeric_owner: bool,
-}
-
-impl Default for ReadOptions {
-    fn default() -> Self {
-        Self {
-            compression: Options::new(),
-            names: Vec::new(),
-            wildcards: false,
-            recursive: true,
-            exclude: Vec::new(),
-            ignore_zeros: false,
-            strip_components: 0,
-            dereference: false,
-            keep_old_files: false,
-            permissions: Permissions::default(),
-            same_owner: false,
-            numeric_owner: false,
-        }
-    }
-}
+/// How much of a plain tar is read at once: little if content is skipped, and else enough to save most calls.
+const LISTING_BUFFER: usize = 16 << 10;
+const BUFFER: usize = 256 << 10;
 
 trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
@@ -95,10 +44,20 @@ enum Source<'a> {
     Pipe(Box<dyn Read + 'a>),
     Seekable(Box<dyn ReadSeek + 'a>),
     Damaged(Box<dyn ReadSeek + 'a>),
+    Tar(Box<dyn BufRead + 'a>),
+    TarFile(Box<dyn ReadSeek + 'a>),
 }
 
 /// What an operation does with each member that was asked for.
 type Visit<'a> = &'a mut dyn FnMut(&Entry, &mut Content<'_>, &mut dyn Observer) -> Result<()>;
+
+/// Takes a file: its member, its name once that is changed, and a function that writes its content.
+pub type Feed<'a> = &'a mut dyn FnMut(
+    (&Member, &Details),
+    &[u8],
+    &mut dyn FnMut(&mut dyn Write) -> Result<()>,
+    &mut dyn Observer,
+) -> Result<()>;
 
 /// How much of an archive an operation needs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -138,6 +97,57 @@ impl<'a> Archive<'a> {
         Self { source: Source::Damaged(Box::new(input)), options }
     }
 
+    /// A plain tar, with no ucz stream around it. For a `.tar.gz`, pass a decoder.
+    pub fn from_tar(input: impl BufRead + 'a, options: &'a ReadOptions) -> Self {
+        Self { source: Source::Tar(Box::new(input)), options }
+    }
+
+    /// A plain tar in which content that is not needed can be skipped.
+    #[doc(hidden)]
+    pub fn from_tar_file(input: impl Read + Seek + 'a, options: &'a ReadOptions) -> Self {
+        Self { source: Source::TarFile(Box::new(input)), options }
+    }
+
+    pub(super) fn options(&self) -> &'a ReadOptions {
+        self.options
+    }
+
+    /// All of the tar, from start to end.
+    pub(super) fn into_tar(self) -> Box<dyn BufRead + 'a> {
+        match self.source {
+            Source::Pipe(input) => Box::new(Decoder::new(input, &self.options.compression)),
+            Source::Seekable(input) | Source::Damaged(input) => {
+                Box::new(Decoder::new(input, &self.options.compression))
+            }
+            Source::Tar(input) => input,
+            Source::TarFile(input) => Box::new(BufReader::with_capacity(BUFFER, input)),
+        }
+    }
+
+    /// The volume's name and time, if it has a label.
+    #[doc(hidden)]
+    pub fn label(self) -> Result<Option<Member>> {
+        let mut reader = Reader::new(self.into_tar());
+        reader.marker_is_optional = true;
+        reader.next_entry().map(|_| reader.take_label())
+    }
+
+    /// Passes each file to `feed`.
+    #[doc(hidden)]
+    pub fn feed(self, feed: Feed<'_>, observer: &mut dyn Observer) -> Result<()> {
+        let options = self.options;
+        self.visit(Need::Files, observer, &mut |Entry { member, details, .. }, content, observer| match extract::paths(
+            member, options, observer,
+        )? {
+            Some(paths) if member.kind == Kind::File => {
+                let name =
+                    options.flags.naming.shown(member, options.strip_components).map_or(paths.own, |shown| shown.0);
+                feed((member, details), &name, &mut |output| content.copy_to(member.size, output), observer)
+            }
+            _ => Ok(()),
+        })
+    }
+
     /// Tells `observer` of the members.
     pub fn list(self, observer: &mut dyn Observer) -> Result<()> {
         self.visit(Need::Listing, observer, &mut |_, _, _| Ok(()))
@@ -159,7 +169,7 @@ impl<'a> Archive<'a> {
         let result = self
             .visit(Need::Files, observer, &mut |entry, content, observer| extractor.extract(entry, content, observer));
         // Directories get their modes even if the archive breaks off.
-        let finished = extractor.finish(observer);
+        let finished = extractor.finish(result.is_ok(), observer);
         result.and(finished)
     }
 
@@ -170,14 +180,29 @@ impl<'a> Archive<'a> {
     }
 
     fn visit(self, need: Need, observer: &mut dyn Observer, visit: Visit<'_>) -> Result<()> {
-        let Self { source, options } = self;
+        let options = self.options;
         let mut scan = Scan::new(options, need, observer, visit);
-        match source {
-            Source::Pipe(input) => scan.read_all(Decoder::new(input, &options.compression), None)?,
+        match self.source {
+            Source::Pipe(_) => scan.read_all(self.into_tar(), None)?,
+            Source::TarFile(input) if options.flags.meter.is_none() => {
+                let takes_all = need != Need::Listing && options.names.is_empty();
+                let mut reader =
+                    Reader::new(BufReader::with_capacity(if takes_all { BUFFER } else { LISTING_BUFFER }, input));
+                if need != Need::Everything {
+                    reader.skip_with(tar::seek_past);
+                }
+                scan.is_plain = true;
+                scan.read_members(reader, None)?;
+            }
+            Source::Tar(_) | Source::TarFile(_) => {
+                scan.is_plain = true;
+                scan.read_all(self.into_tar(), None)?;
+            }
             Source::Seekable(mut input) => {
-                let wants_index = matches!(need, Need::Listing | Need::Everything) || !options.names.is_empty();
                 let mut index = None;
-                if wants_index && let Some((decoder, found)) = open_index(&mut input, &mut scan)? {
+                if scan.wants_index()
+                    && let Some((decoder, found)) = open_index(&mut input, &mut scan)?
+                {
                     if need == Need::Everything {
                         index = Some(found);
                     } else if indexed::read(decoder, &found, &mut scan)? {

@@ -25,6 +25,7 @@ enum Footing {
 /// Offers `scan` every member that is whole, and names the others as far as they can be known.
 pub(super) fn read<R: Read + Seek>(input: R, index: Option<&Index>, scan: &mut Scan<'_>) -> Result<()> {
     let mut reader = Reader::new(Salvage::new(Recovery::new(input, &scan.options.compression)?));
+    reader.reads_dumpdirs = scan.options.flags.is_incremental;
     let rows = || index.into_iter().flat_map(Index::rows);
     let mut starts = rows().map(|(_, span)| span.start).chain(index.map(|index| index.end));
     // Fingerprints of the members that were met, so that the index can name the rest.
@@ -43,7 +44,7 @@ pub(super) fn read<R: Read + Seek>(input: R, index: Option<&Index>, scan: &mut S
             }
             // After damage, this may only be the end of a tar that was itself a member.
             Ok(None) if reader.input().damaged || scan.options.ignore_zeros => {
-                if !reader.pass_end_marker()? && !reader.input().is_at_gap() {
+                if !reader.pass_block()? && !reader.input().is_at_gap() {
                     break;
                 }
                 Ok(())
@@ -100,7 +101,7 @@ fn may_be_cut(Entry { member, span, .. }: &Entry) -> bool {
 }
 
 fn report_lost(member: &Member, scan: &mut Scan<'_>) -> Result<()> {
-    if scan.selection.judge(&member.name) != Verdict::No {
+    if scan.selection.judge(member) != Verdict::No {
         scan.observer.report(Severity::Error, &member.name, "lost to damage")?;
     }
     Ok(())

@@ -1,10 +1,11 @@
 //! Setting members aside until more of the archive has been read.
 
-use std::io::{BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 
 use tempfile::SpooledTempFile;
 
 use crate::Result;
+use crate::archive::observer::cannot;
 use crate::archive::tar::{Content, Entry};
 
 /// Content past this size goes to an unnamed temporary file.
@@ -14,7 +15,7 @@ const MAX_IN_MEMORY: usize = 4 << 20;
 const MAX_HEADERS: usize = 64 << 20;
 
 /// What a held member takes beside its names and sparse map.
-const OVERHEAD: usize = 512;
+const OVERHEAD: usize = 640;
 
 pub(super) struct Held {
     pub(super) entry: Entry,
@@ -35,15 +36,20 @@ impl Spool {
     pub(super) fn hold(&mut self, entry: &Entry, content: &mut Content<'_>, notes: usize) -> Result<Option<Held>> {
         let member = &entry.member;
         let texts = [&member.name, &member.link, &member.user, &member.group];
-        let cost =
-            OVERHEAD + notes + size_of_val(&entry.segments[..]) + texts.iter().map(|text| text.len()).sum::<usize>();
+        let cost = OVERHEAD
+            + notes
+            + entry.details.weight()
+            + size_of_val(&entry.segments[..])
+            + texts.iter().map(|text| text.len()).sum::<usize>();
         if self.headers + cost > MAX_HEADERS {
             return Ok(None);
         }
         self.headers += cost;
         let start = self.file.seek(SeekFrom::End(0))?;
         while let Some((_, bytes)) = content.next_chunk()? {
-            self.file.write_all(bytes)?;
+            self.file
+                .write_all(bytes)
+                .map_err(|error| io::Error::new(error.kind(), cannot("set a member aside in $TMPDIR", &error)))?;
         }
         Ok(Some(Held { entry: entry.clone(), content: start..self.file.stream_position()? }))
     }

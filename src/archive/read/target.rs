@@ -1,27 +1,24 @@
 //! The directory that is extracted into.
 //!
 //! Every path is walked from its descriptor without following symlinks, and names with `..` never get here.
-//! That is all that keeps extraction inside it.
+//! That is all that keeps extraction inside it. Each has one flag that lifts it.
 
-use std::collections::BTreeMap;
+use std::cell::Cell;
+use std::collections::HashSet;
 use std::io::{self, ErrorKind};
 
-use super::attributes::{Attributes, Policy, SET_GROUP_ID};
+use super::attributes::{Faults, Policy};
+use super::pending::Pending;
 use super::place::{Failure, Place};
-use super::{Permissions, ReadOptions};
-use crate::archive::cursor::{Cursor, Stuck};
+use super::{OldFiles, Permissions, ReadOptions, purge};
+use crate::Error;
+use crate::archive::cursor::{self, Cursor, Follow, Stuck};
+use crate::archive::naming::Paths;
 use crate::archive::observer::cannot;
-use crate::archive::tar::Content;
+use crate::archive::tar::{Content, Entry};
 use crate::archive::{Kind, Member, Observer, Severity, name};
 use crate::escape::escape_name;
-use crate::sys::dir::{Dir, FileType, Node};
-use crate::{Error, Result};
-
-/// When the directories that wait for their attributes take this much memory, they get them early.
-const MAX_PENDING: usize = 64 << 20;
-const PENDING_OVERHEAD: usize = 128;
-
-const OWNER_ACCESS: u32 = 0o700;
+use crate::sys::dir::{Dir, FileType};
 
 pub(super) enum Trouble {
     Archive(Error),
@@ -33,65 +30,45 @@ pub(super) enum Trouble {
     },
 }
 
-/// Directories stay private and writable until the end, when their contents no longer change.
-#[derive(Default)]
-struct Pending {
-    directories: BTreeMap<Vec<u8>, Attributes>,
-    memory: usize,
-}
-
-impl Pending {
-    fn insert(&mut self, path: &[u8], attributes: Attributes) {
-        if self.directories.insert(path.to_vec(), attributes).is_none() {
-            self.memory += path.len() + PENDING_OVERHEAD;
-        }
-    }
-}
-
 pub(super) struct Target<'a> {
-    cursor: Cursor,
-    options: &'a ReadOptions,
+    pub(super) cursor: Cursor,
+    pub(super) options: &'a ReadOptions,
     policy: Policy<'a>,
     pending: Pending,
+    can_link: Cell<bool>,
 }
 
 impl<'a> Target<'a> {
     pub(super) fn new(root: Dir, options: &'a ReadOptions) -> Self {
-        Self { cursor: Cursor::new(root, false), options, policy: Policy::new(options), pending: Pending::default() }
+        let follow = if options.flags.keeps_directory_symlinks { Follow::Except(HashSet::new()) } else { Follow::None };
+        let cursor = Cursor::new(root, follow, cursor::allowance());
+        Self { cursor, options, policy: Policy::new(options), pending: Pending::default(), can_link: Cell::new(true) }
     }
 
-    /// Makes `member` at the clean `path`. A hard link's target is at the clean path `link`.
-    pub(super) fn put(
-        &mut self,
-        member: &Member,
-        path: &[u8],
-        link: &[u8],
-        content: &mut Content<'_>,
-    ) -> Result<(), Trouble> {
+    /// Enters the directory at `path`, which is made if it is missing.
+    pub(super) fn provide(&mut self, path: &[u8]) -> Result<&Dir, Stuck> {
+        let mut on_made = |made: &[u8]| self.pending.insert(made, self.policy.implied_directory(), true);
+        self.cursor.enter_or_make(path, Some(&mut on_made))
+    }
+
+    pub(super) fn put(&mut self, entry: &Entry, paths: &Paths, content: &mut Content<'_>) -> Result<Faults, Trouble> {
+        let (member, link) = (&entry.member, &paths.link);
         if member.kind.is_device() && self.options.permissions == Permissions::Masked {
             return Err(Trouble::Member("a device is extracted only with -p".into()));
         }
+        if member.kind == Kind::Directory
+            && self.options.flags.keeps_directory_symlinks
+            && self.is_kept_symlink(&paths.own)
+        {
+            return Ok(Faults::default());
+        }
+        let parent = name::split(&paths.own).0;
+        self.provide(parent).map(drop).map_err(|stuck| self.blocked(stuck))?;
         let link_source = if member.kind == Kind::HardLink { Some(self.open_link_source(link)?) } else { None };
-        let (parent, leaf) = name::split(path);
-        let implied = self.policy.implied_directory();
-        let entered = self.cursor.enter_or_make(parent, Some(&mut |made| self.pending.insert(made, implied))).map(drop);
-        entered.map_err(|stuck| self.blocked(stuck))?;
-
-        let dir = self.cursor.current();
-        let place = Place { dir, name: leaf, replace: !self.options.keep_old_files };
-        let attributes = self.policy.attributes(member);
-        let result = match (member.kind.file_type(), link_source) {
-            (Some(FileType::File), _) => place.put_file(member.size, content, attributes),
-            (Some(FileType::Directory), _) => make_directory(place).map_err(Failure::Create).map(|made| {
-                if made || place.replace || self.pending.directories.contains_key(path) {
-                    self.pending.insert(path, attributes);
-                }
-            }),
-            (Some(FileType::Symlink), _) => {
-                place.put_node(|name| dir.make_symlink(name, &member.link), Some(attributes))
-            }
-            (Some(node), _) => place.put_node(|name| dir.make_node(name, node, member.device), Some(attributes)),
-            (None, source) => source.map_or(Ok(()), |source| make_hard_link(place, &source, name::split(link).1)),
+        let result = match self.clear_way(member, &paths.own) {
+            Ok(Some(note)) => Ok(note),
+            Ok(None) => self.make(entry, paths, link_source, content),
+            Err(error) => Err(Failure::Create(error)),
         };
         result.map_err(|failure| match failure {
             Failure::Archive(error) => Trouble::Archive(error),
@@ -106,8 +83,77 @@ impl<'a> Target<'a> {
             }
             Failure::Create(error) => Trouble::Member(cannot("create", &error)),
             Failure::Other(action, error) => Trouble::Member(cannot(action, &error)),
-            Failure::Attributes(message) => Trouble::Member(message),
         })
+    }
+
+    fn is_kept_symlink(&mut self, path: &[u8]) -> bool {
+        let (parent, leaf) = name::split(path);
+        let status = self.cursor.enter(parent).ok().and_then(|dir| dir.status(leaf, false).ok());
+        status.is_some_and(|status| status.file_type == FileType::Symlink) && self.cursor.enter(path).is_ok()
+    }
+
+    /// Enters the parent of `path`, and returns a note if what is there is to stay.
+    fn clear_way(&mut self, member: &Member, path: &[u8]) -> io::Result<Option<Faults>> {
+        let ((parent, leaf), flags) = (name::split(path), &self.options.flags);
+        let dir = self.cursor.enter(parent)?;
+        let needs_look = flags.empties_directories || matches!(flags.old_files, OldFiles::Skip | OldFiles::KeepNewer);
+        let Some(old) = needs_look.then(|| dir.find(leaf)).transpose()?.flatten() else { return Ok(None) };
+        match flags.old_files {
+            _ if old.is_directory() && member.kind == Kind::Directory => {}
+            OldFiles::Skip => return Ok(Some(Faults::note("existing-file", "exists; skipped"))),
+            OldFiles::KeepNewer if !old.is_directory() && old.modified >= member.mtime.0 => {
+                return Ok(Some(Faults::note("ignore-newer", "the file that is there is newer, or as new")));
+            }
+            _ if old.is_directory() && flags.empties_directories => {
+                purge::remove_tree(&mut self.cursor, path, flags.one_file_system)?;
+            }
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    /// Makes the member in the directory that was last entered.
+    fn make(
+        &mut self,
+        entry: &Entry,
+        paths: &Paths,
+        link_source: Option<Dir>,
+        content: &mut Content<'_>,
+    ) -> Result<Faults, Failure> {
+        let (member, flags) = (&entry.member, &self.options.flags);
+        let (dir, leaf) = (self.cursor.current(), name::split(&paths.own).1);
+        let replace = !self.options.keep_old_files && flags.old_files != OldFiles::Skip;
+        let place = Place { dir, name: leaf, replace, backup: flags.backup.as_ref(), can_link: &self.can_link };
+        let attributes = self.policy.attributes(member, &entry.details);
+        let faults = match (member.kind.file_type(), link_source) {
+            (Some(FileType::File), _) => {
+                let overwrites = flags.old_files == OldFiles::Overwrite && replace && flags.backup.is_none();
+                let overwritten = overwrites.then(|| place.overwrite(member.size, content, &attributes)).flatten();
+                return overwritten.unwrap_or_else(|| place.put_file(member.size, content, &attributes));
+            }
+            (Some(FileType::Directory), _) => {
+                let takes_over = replace && !flags.keeps_directories;
+                let is_new = self.pending.has_made(&paths.own);
+                let is_new = place.put_directory(takes_over).map_err(Failure::Create)? || is_new;
+                if is_new || takes_over {
+                    self.pending.insert(&paths.own, attributes, is_new);
+                }
+                return Ok(Faults::default());
+            }
+            (Some(FileType::Symlink), _) => place.put_node(|name| dir.make_symlink(name, &paths.link), &attributes)?,
+            (Some(node), _) => {
+                place.put_node(|name| dir.make_node(name, node, member.device, attributes.first_mode()), &attributes)?
+            }
+            (None, source) => place.put_hard_link(source.as_ref().unwrap_or(dir), name::split(&paths.link).1)?,
+        };
+        // Only symlinks that were there before may be followed, and only from where they were.
+        if flags.keeps_directory_symlinks && member.kind.is_link() {
+            let id = dir.status(leaf, false).map_err(|error| Failure::Archive(error.into()))?.id;
+            if let Follow::Except(barred) = &mut self.cursor.follow {
+                barred.insert(id);
+            }
+        }
+        Ok(faults)
     }
 
     fn open_link_source(&mut self, link: &[u8]) -> Result<Dir, Trouble> {
@@ -131,54 +177,11 @@ impl<'a> Target<'a> {
         Trouble::Blocked { obstacle, message }
     }
 
-    pub(super) fn has_too_many_pending(&self) -> bool {
-        self.pending.memory > MAX_PENDING
-    }
-
-    /// Gives the directories their attributes, each before its parent can lock us out.
-    pub(super) fn settle_directories(&mut self, observer: &mut dyn Observer) -> io::Result<()> {
-        let mut reported = Ok(());
-        for (path, mut attributes) in std::mem::take(&mut self.pending).directories.into_iter().rev() {
-            let (parent, leaf) = name::split(&path);
-            // A later member may have taken its place.
-            let Ok(dir) = self.cursor.enter(parent) else { continue };
-            let Some(status) = dir.status(leaf, false).ok().filter(|status| status.file_type == FileType::Directory)
-            else {
-                continue;
-            };
-            if self.options.permissions != Permissions::All {
-                // What it has inherited from its parent stays.
-                attributes.mode = attributes.mode.map(|mode| mode | status.mode & SET_GROUP_ID);
-            }
-            if let Err(message) = attributes.apply(Node::Named(dir, leaf)) {
-                let shown = if path.is_empty() { leaf } else { &path };
-                reported = reported.and_then(|()| observer.report(Severity::Error, shown, message));
-            }
+    /// Gives the directories their attributes: at the end, or if too many are waiting.
+    pub(super) fn settle_directories(&mut self, is_the_end: bool, observer: &mut dyn Observer) -> io::Result<()> {
+        if is_the_end || self.pending.is_full() {
+            self.pending.settle(&mut self.cursor, observer)?;
         }
-        reported
+        self.policy.owners.take_failure().map_or(Ok(()), |message| observer.report(Severity::Note, b"", message))
     }
-}
-
-/// Leaves a directory that we can write to. Returns whether it is new.
-fn make_directory(Place { dir, name, replace }: Place<'_>) -> io::Result<bool> {
-    match dir.status(name, false) {
-        Ok(status) if status.file_type == FileType::Directory => {
-            if replace && status.mode & OWNER_ACCESS != OWNER_ACCESS {
-                Node::Named(dir, name).set_mode(status.mode | OWNER_ACCESS)?;
-            }
-            return Ok(false);
-        }
-        Ok(_) if replace => dir.remove_file(name)?,
-        _ => {}
-    }
-    dir.make_dir(name).map(|()| true)
-}
-
-fn make_hard_link(place: Place<'_>, source_dir: &Dir, source: &[u8]) -> Result<(), Failure> {
-    let id = source_dir.status(source, false).map_err(Failure::Create)?.id;
-    if place.dir.status(place.name, false).is_ok_and(|existing| existing.id == id) {
-        return Ok(());
-    }
-    // No attributes are set: the file may also have a name outside the target.
-    place.put_node(|name| place.dir.make_hard_link(name, source_dir, source), None)
 }

@@ -6,7 +6,7 @@ use super::Refusal;
 use crate::{Error, Result};
 
 /// The most segments in a sparse map. They take 16 MiB.
-pub(super) const MAX_SEGMENTS: usize = 1 << 20;
+pub(in crate::archive) const MAX_SEGMENTS: usize = 1 << 20;
 pub(super) const TOO_MANY_SEGMENTS: Refusal = "a sparse map is over the limit of 1,048,576 segments";
 pub(super) const CUT_OFF: Refusal = "it ends inside a member";
 

@@ -1,17 +1,21 @@
 //! Tar headers (`format-spec/archive.md`).
-//!
-//! The `tar` crate lays out header blocks and writes pax records. Reading is ours, because the crate splits pax
-//! records at newlines, reads them without a limit, and knows neither negative times nor pax sparse files.
 
 mod content;
 mod fields;
+mod input;
+mod keywords;
 mod pax;
 mod reader;
+mod sparse;
 mod writer;
 
-pub(super) use content::Content;
+pub(super) use content::{Content, MAX_SEGMENTS, Segment};
+pub use fields::Format;
 pub(super) use fields::is_header;
+pub(super) use input::seek_past;
+pub use keywords::PaxOptions;
 pub(super) use reader::{Entry, Reader};
+pub use sparse::SparseVersion;
 pub(super) use writer::HeaderWriter;
 
 /// Headers take this many bytes, and content is padded to a multiple of it.
@@ -19,6 +23,9 @@ pub(super) const BLOCK: usize = 512;
 
 /// The two blocks of zeros that end a tar.
 pub(super) const END_MARKER: [u8; 2 * BLOCK] = [0; 2 * BLOCK];
+
+/// The most bytes that all pax headers and long names before one member may take, their own headers included.
+const MAX_EXTENSIONS: u64 = 16 << 20;
 
 /// Why a header is refused.
 type Refusal = &'static str;

@@ -1,78 +1,130 @@
-//! Appending: the old blocks are copied as they are, up to the tar's end marker.
+//! Appending: what the old archive has before its end marker is copied as it is.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::collections::HashMap;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
-use super::output::Output;
-use super::{CreateOptions, Input};
-use crate::archive::Observer;
+use super::sink::Sink;
+use super::{CreateOptions, Writer};
 use crate::archive::index::{Index, IndexWriter};
-use crate::archive::tar::Reader;
+use crate::archive::tar::{self, Reader};
+use crate::archive::{Member, Observer, Time, name};
 use crate::frame::{self, Header, Source};
 use crate::stream::FrameSpan;
 use crate::{Error, Result, SeekableDecoder};
 
-/// Writes to `output` the members of the archive `old` and then `inputs`, and returns `output`.
-///
-/// What `old` holds is not compressed again, except for the last block of an archive that another tar made.
-///
-/// # Errors
-/// As for [`create`](super::create), and if `old` is not a whole archive.
-pub fn append<W: Write>(
-    mut old: impl Read + Seek,
-    mut output: W,
-    inputs: &[Input],
-    options: &CreateOptions,
-    observer: &mut dyn Observer,
-) -> Result<W> {
-    let mut decoder = SeekableDecoder::new(&mut old, &options.compression)?;
-    let (index, end) = survey(&mut decoder)?;
-    let cut_frame = decoder.frames().iter().find(|frame| frame.decoded.end > end).cloned();
-    let cut_block = decoder.block_offsets().find(|block| block.end > end);
-    let (frame, block) = cut_frame.zip(cut_block).expect("the end marker was read, so a block holds it");
-    let mut rest = Vec::new();
-    decoder.seek(SeekFrom::Start(block.start))?;
-    decoder.take(end - block.start).read_to_end(&mut rest)?;
+const BUFFER: usize = 64 << 10;
 
-    old.rewind()?;
-    if io::copy(&mut old.by_ref().take(frame.stored.start), &mut output)? < frame.stored.start {
-        return Err(Error::Truncated { position: old.stream_position()? });
-    }
-    copy_blocks(old, &frame, block.start, &mut output)?;
-    let mut output = Output::new(output, &options.compression, observer)?;
-    output.write_all(&rest)?;
-    super::write_members(output, index, inputs, options)
+/// What the old archive holds.
+#[derive(Default)]
+struct Survey {
+    index: IndexWriter,
+    /// The latest time for each clean name, if that is wanted.
+    times: Option<HashMap<Vec<u8>, Time>>,
+    /// Where the last member so far ends, and then where the end marker starts.
+    end: u64,
 }
 
-/// The members so far, and where the end marker starts.
-fn survey<R: Read + Seek>(decoder: &mut SeekableDecoder<R>) -> Result<(IndexWriter, u64)> {
-    let mut index = IndexWriter::default();
-    let mut start = 0;
-    // The index vouches for all but the last member, whose headers must lead to the end marker.
-    if let Ok(Some(old)) = Index::load(decoder) {
-        for (member, span) in old.rows() {
-            start = span.start;
-            if span.end < old.end {
-                index.push(&member, span.end - span.start);
-            }
+impl<'a, W: Write> Writer<'a, W> {
+    /// Starts with the members of `old`.
+    pub fn after(
+        mut old: impl Read + Seek,
+        mut output: W,
+        options: &'a CreateOptions,
+        observer: &'a mut dyn Observer,
+    ) -> Result<Self> {
+        options.check()?;
+        let mut survey = Survey { times: options.flags.choice.only_updates.then(HashMap::new), ..Survey::default() };
+        let mut sink;
+        if options.plain {
+            old.rewind()?;
+            let mut reader = Reader::new(BufReader::with_capacity(BUFFER, &mut old));
+            reader.skip_with(tar::seek_past);
+            survey.index.abandon();
+            survey.read(reader)?;
+            old.rewind()?;
+            sink = Sink::new(output, options, observer)?;
+            copy_exactly(BufReader::with_capacity(BUFFER, old), survey.end, &mut sink)?;
+        } else {
+            survey.read_stream(&mut SeekableDecoder::new(&mut old, &options.compression)?)?;
+            let copied = copy_before(&mut old, survey.end, &mut output, options)?;
+            let mut decoder = SeekableDecoder::new(old, &options.compression)?;
+            decoder.seek(SeekFrom::Start(copied))?;
+            sink = Sink::new(output, options, observer)?;
+            copy_exactly(decoder, survey.end - copied, &mut sink)?;
+        }
+        sink.resume(survey.index, survey.end, options);
+        Ok(Self { sink, options, archived: survey.times.unwrap_or_default() })
+    }
+}
+
+impl Survey {
+    fn add(&mut self, member: &Member, end: u64) {
+        self.index.push(member, end - self.end);
+        self.end = end;
+        if let Some(times) = &mut self.times {
+            let latest = times.entry(name::clean(&member.name, 0)).or_insert(member.mtime);
+            *latest = member.mtime.max(*latest);
         }
     }
-    decoder.seek(SeekFrom::Start(start))?;
-    decoder.read_ahead_to(u64::MAX);
-    let mut reader = Reader::new(decoder);
-    reader.restart_at(start);
-    while let Some(entry) = reader.next_entry()? {
-        index.push(&entry.member, entry.span.end - entry.span.start);
-        start = entry.span.end;
+
+    fn read_stream<R: Read + Seek>(&mut self, decoder: &mut SeekableDecoder<R>) -> Result<()> {
+        // The index vouches for all but the last member, whose headers must lead to the end marker.
+        if let Ok(Some(old)) = Index::load(decoder) {
+            old.rows().filter(|(_, span)| span.end < old.end).for_each(|(member, span)| self.add(&member, span.end));
+        }
+        decoder.seek(SeekFrom::Start(self.end))?;
+        decoder.read_ahead_to(u64::MAX);
+        self.read(Reader::new(decoder))
     }
-    let end = reader.next_position();
-    if reader.drain()? {
-        return Err(Error::InvalidArchive { position: end, reason: "data follows the end marker, and would be lost" });
+
+    /// Reads on from the end of the members so far.
+    fn read(&mut self, mut reader: Reader<impl BufRead>) -> Result<()> {
+        reader.restart_at(self.end);
+        reader.marker_is_optional = true;
+        while let Some(entry) = reader.next_entry()? {
+            self.add(&entry.member, entry.span.end);
+        }
+        if reader.has_global_header() || self.end != reader.next_position() {
+            self.index.abandon();
+        }
+        self.end = reader.next_position();
+        check_end(&mut reader)
     }
-    if reader.has_global_header() || start != end {
-        index.abandon();
+}
+
+/// Refuses an archive that has more than zeros after the end marker that `reader` has met.
+pub(super) fn check_end(reader: &mut Reader<impl BufRead>) -> Result<()> {
+    let (position, reason) = (reader.next_position(), "data follows the end marker, and would be lost");
+    if reader.drain()? { Err(Error::InvalidArchive { position, reason }) } else { Ok(()) }
+}
+
+fn copy_exactly(mut input: impl BufRead, len: u64, sink: &mut Sink<'_, impl Write>) -> Result<()> {
+    let mut position = 0;
+    while position < len {
+        let bytes = input.fill_buf()?;
+        let taken = (len - position).min(bytes.len() as u64) as usize;
+        if taken == 0 {
+            return Err(Error::Truncated { position });
+        }
+        sink.write_all(&bytes[..taken])?;
+        input.consume(taken);
+        position += taken as u64;
     }
-    reader.input().read_ahead_to(0);
-    Ok((index, end))
+    Ok(())
+}
+
+/// Copies the blocks that lie wholly before the offset `end`, and returns the length of their content.
+fn copy_before(mut old: impl Read + Seek, end: u64, output: &mut impl Write, options: &CreateOptions) -> Result<u64> {
+    let decoder = SeekableDecoder::new(&mut old, &options.compression)?;
+    let cut_frame = decoder.frames().iter().find(|frame| frame.decoded.end > end).cloned();
+    let cut = cut_frame.zip(decoder.block_offsets().find(|block| block.end > end));
+    drop(decoder);
+    let Some((frame, block)) = cut else { return Ok(0) };
+    old.rewind()?;
+    if io::copy(&mut old.by_ref().take(frame.stored.start), output)? < frame.stored.start {
+        return Err(Error::Truncated { position: old.stream_position()? });
+    }
+    copy_blocks(old, &frame, block.start, output).map(|()| block.start)
 }
 
 /// Writes the blocks of `frame` that lie before the offset `end` as a frame of their own. `input` stands at its start.

@@ -1,113 +1,48 @@
-//! Creating archives and appending to them.
+//! Creating archives and changing them.
 
 mod append;
+mod choose;
+mod copy;
+mod describe;
+mod holes;
+mod ignore;
 mod language;
 mod links;
 mod look;
 mod members;
+mod options;
 mod order;
 mod output;
+mod receipt;
 mod sample;
+mod sink;
+mod tree;
 mod walk;
 
-use std::fs::Metadata;
-use std::io::Write;
-use std::path::PathBuf;
+use std::collections::HashMap;
+use std::io::{Read, Seek, Write};
 
-pub use append::append;
+pub use choose::{Choice, Tag, TagKeeps};
+pub use holes::Detection;
+pub use ignore::{IgnoreFile, Syntax};
+pub use options::{CreateFlags, CreateOptions, Input, Owner, Sort};
+pub use receipt::Receipt;
 
-use super::index::{IndexWriter, RECORD_TAG};
-use super::name::MAX_ACCOUNT_NAME;
-use super::tar::END_MARKER;
+use super::incremental::{Snapshot, Tracker};
+use super::observer::Event;
 use super::{Observer, Time};
-use crate::{Algorithm, Encoder, Error, Options, Result};
+use crate::sys::dir;
+use crate::{Error, Result};
+use choose::Chooser;
 use look::Looker;
 use members::MemberWriter;
-use order::Orderer;
-use output::Output;
-use walk::{Tree, Walk};
+use order::{Item, Orderer};
+use sink::Sink;
+use tree::Tree;
+use walk::Walk;
 
-/// A file or directory to archive.
-#[derive(Clone, Debug)]
-pub struct Input {
-    directory: PathBuf,
-    path: PathBuf,
-}
-
-impl Input {
-    /// `path` as seen from `directory`, as with `tar -C directory path`. Only `path` becomes part of member names.
-    pub fn new(directory: impl Into<PathBuf>, path: impl Into<PathBuf>) -> Self {
-        Self { directory: directory.into(), path: path.into() }
-    }
-}
-
-/// The order of members.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Sort {
-    /// Files of one kind and language together, and directories last. It compresses best.
-    #[default]
-    Content,
-    /// Each directory, then its entries by name.
-    Name,
-    /// Each directory, then its entries as the system lists them, which differs between machines.
-    None,
-}
-
-/// A user or group to store in place of each file's own. The default changes nothing.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Owner {
-    /// Without an `id`, the name is looked up, and files keep their own id if it is unknown.
-    pub name: Option<String>,
-    /// Without a `name`, no name is stored.
-    pub id: Option<u32>,
-}
-
-/// How to write an archive.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct CreateOptions {
-    /// How to compress it.
-    pub compression: Options,
-    /// The order of its members.
-    pub sort: Sort,
-    /// Shell patterns for names to leave out, as with `tar --exclude`.
-    pub exclude: Vec<Vec<u8>>,
-    /// Files to leave out under whatever name. Put the archive here if it lies in the tree.
-    pub leave_out: Vec<Metadata>,
-    /// Whether to descend into directories. The default is to.
-    pub recursive: bool,
-    /// Whether to store what symlinks point to instead of the links.
-    pub dereference: bool,
-    /// The time to store for every member.
-    pub mtime: Option<Time>,
-    /// Whether `mtime` replaces only later times.
-    pub clamp_mtime: bool,
-    /// The user to store for every member.
-    pub owner: Owner,
-    /// The group to store for every member.
-    pub group: Owner,
-    /// Whether to store ids without names.
-    pub numeric_owner: bool,
-}
-
-impl Default for CreateOptions {
-    fn default() -> Self {
-        Self {
-            compression: Options::new(),
-            sort: Sort::default(),
-            exclude: Vec::new(),
-            leave_out: Vec::new(),
-            recursive: true,
-            dereference: false,
-            mtime: None,
-            clamp_mtime: false,
-            owner: Owner::default(),
-            group: Owner::default(),
-            numeric_owner: false,
-        }
-    }
-}
+/// The spare descriptors that there must be for each thread that looks at files.
+const DESCRIPTORS_PER_THREAD: u64 = 32;
 
 /// Writes an archive of `inputs` to `output`, and returns `output`.
 ///
@@ -119,40 +54,81 @@ pub fn create<W: Write>(
     options: &CreateOptions,
     observer: &mut dyn Observer,
 ) -> Result<W> {
-    write_members(Output::new(output, &options.compression, observer)?, IndexWriter::default(), inputs, options)
+    let mut writer = Writer::new(output, options, observer)?;
+    writer.add(inputs, None)?;
+    writer.finish()
 }
 
-/// Writes a frame of members, then a frame with the end marker and the index, which is all that appending replaces.
-fn write_members<W: Write>(
-    mut output: Output<'_, W>,
-    mut index: IndexWriter,
+/// Writes to `output` the members of the archive `old` and then `inputs`, and returns `output`.
+///
+/// What `old` holds is not compressed again, except for the last block of an archive that another tar made. With
+/// [`CreateOptions::plain`], `old` must be a plain tar too.
+///
+/// # Errors
+/// As for [`create`], and if `old` is not a whole archive.
+pub fn append<W: Write>(
+    old: impl Read + Seek,
+    output: W,
     inputs: &[Input],
     options: &CreateOptions,
+    observer: &mut dyn Observer,
 ) -> Result<W> {
-    let mut names = [&options.owner.name, &options.group.name].into_iter().flatten();
-    if names.any(|name| name.len() > MAX_ACCOUNT_NAME || name.contains('\0')) {
-        return Err(Error::InvalidOption { reason: "a user or group name holds at most 256 bytes, and no NUL" });
-    }
-    let mut tree = Tree::new(inputs, options.dereference);
-    let mut looker = Looker::new(&tree, options.compression.thread_count());
-    let walk = Walk::new(&mut tree, options, output.observer());
-    let items = if options.sort == Sort::Content {
-        let mut orderer = Orderer::default();
-        walk.run(inputs, |found| looker.push(found).into_iter().for_each(|seen| orderer.add(seen)))?;
-        looker.finish().for_each(|seen| orderer.add(seen));
-        orderer.finish(inputs.len() > 1)
-    } else {
-        let mut items = Vec::new();
-        walk.run(inputs, |found| items.push(found.into()))?;
-        items
-    };
-    let output = MemberWriter::new(output, &mut index, options).write_all(items, &mut tree)?;
+    let mut writer = Writer::after(old, output, options, observer)?;
+    writer.add(inputs, None)?;
+    writer.finish()
+}
 
-    let mut last =
-        Encoder::new(output, &Options::new().method(Algorithm::Zstd).block_size(END_MARKER.len()).threads(1))?;
-    last.write_all(&END_MARKER)?;
-    if let Some(payload) = index.finish(&options.compression)? {
-        last.write_skippable(RECORD_TAG, &payload)?;
+/// An archive that is being written.
+pub struct Writer<'a, W: Write> {
+    sink: Sink<'a, W>,
+    options: &'a CreateOptions,
+    /// For an update: the latest time that the archive has for each clean name.
+    archived: HashMap<Vec<u8>, Time>,
+}
+
+impl<'a, W: Write> Writer<'a, W> {
+    /// Starts a new one.
+    pub fn new(output: W, options: &'a CreateOptions, observer: &'a mut dyn Observer) -> Result<Self> {
+        options.check()?;
+        let (mut sink, label) = (Sink::new(output, options, observer)?, options.flags.label.as_ref());
+        if let Some(label) = label {
+            sink.observer().event(Event::Label { label, position: 0 })?;
+        }
+        sink.write_all(options.header_writer().opening(label).map_err(|reason| Error::InvalidOption { reason })?)?;
+        Ok(Self { sink, options, archived: HashMap::new() })
     }
-    last.finish()
+
+    /// Adds files. With the snapshot of the `last` dump, this is an incremental one.
+    pub fn add(&mut self, inputs: &[Input], last: Option<Snapshot>) -> Result<Receipt> {
+        let (options, flags) = (self.options, &self.options.flags);
+        let mut tracker =
+            last.map(|last| Tracker::new(last, !flags.ignores_devices, flags.naming.transform.is_empty()));
+        let mut tree = Tree::new(inputs, options);
+        let threads = options.compression.thread_count() as u64;
+        let threads = threads.min(dir::spare_descriptors() / DESCRIPTORS_PER_THREAD).max(1);
+        let mut by_content =
+            (options.sort == Sort::Content).then(|| (Looker::new(&tree, threads as usize), Orderer::default()));
+
+        // A restore must see the directories of a dump first, since they rename and delete.
+        let (mut directories, mut files, is_dump) = (Vec::new(), Vec::new(), tracker.is_some());
+        let chooser = Chooser::new(options, &self.archived);
+        Walk::new(&mut tree, options, chooser, tracker.as_mut(), self.sink.observer()).run(inputs, |found| {
+            match &mut by_content {
+                _ if is_dump && found.status.is_directory() => directories.push(Item::from(found)),
+                Some((looker, orderer)) => looker.push(found).into_iter().for_each(|seen| orderer.add(seen)),
+                None => files.push(Item::from(found)),
+            }
+        })?;
+        if let Some((looker, mut orderer)) = by_content {
+            looker.finish().for_each(|seen| orderer.add(seen));
+            files = orderer.finish(inputs.len() > 1);
+        }
+        files.splice(..0, directories);
+        Ok(MemberWriter::new(&mut self.sink, options, tree, tracker).write_all(files)?)
+    }
+
+    /// Ends it, and returns the output.
+    pub fn finish(self) -> Result<W> {
+        self.sink.finish(self.options)
+    }
 }

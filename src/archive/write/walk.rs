@@ -1,32 +1,34 @@
-//! Finding the files to archive, and opening them again later.
+//! Finding the files to archive.
 
-use std::fs::File;
+use std::collections::HashSet;
 use std::io;
-use std::sync::Arc;
 
+use super::choose::{Chooser, TagKeeps};
+pub(super) use super::tree::Tree;
 use super::{CreateOptions, Input, Sort};
-use crate::archive::cursor::Cursor;
+use crate::archive::incremental::{Tracker, letter};
 use crate::archive::name::{self, MAX_NAME};
 use crate::archive::observer::cannot;
-use crate::archive::pattern::Exclusions;
 use crate::archive::{Observer, Severity};
 use crate::escape::escape_name;
-use crate::sys::dir::{self, Dir, FileId, FileType, Status};
+use crate::sys::dir::{self, FileId, FileType, Status};
 
 /// A file that the walk found.
 pub(super) struct Found {
-    /// The member's name, without a directory's closing slash.
+    /// The member's name, before any transform and without a directory's closing slash.
     pub(super) name: Vec<u8>,
     pub(super) status: Status,
     /// A symlink's target.
     pub(super) link: Vec<u8>,
-    input: usize,
+    pub(super) input: usize,
+    /// A directory's place in an incremental dump, if all its entries are known.
+    pub(super) tracked: Option<usize>,
     /// The length of the end of `name` that is its path below its input.
     below: usize,
 }
 
 impl Found {
-    fn below(&self) -> &[u8] {
+    pub(super) fn below(&self) -> &[u8] {
         &self.name[self.name.len() - self.below..]
     }
 
@@ -36,86 +38,71 @@ impl Found {
     }
 }
 
-/// Reaches files from their inputs. A directory that is swapped for a symlink meanwhile is not followed.
-pub(super) struct Tree {
-    roots: Arc<[Vec<u8>]>,
-    follow: bool,
-    open: Option<(usize, Cursor)>,
-}
-
-impl Tree {
-    pub(super) fn new(inputs: &[Input], follow: bool) -> Self {
-        let root = |input: &Input| trim_slashes(dir::path_bytes(&input.directory.join(&input.path))).to_vec();
-        Self { roots: inputs.iter().map(root).collect(), follow, open: None }
-    }
-
-    pub(super) fn closed_copy(&self) -> Self {
-        Self { roots: Arc::clone(&self.roots), follow: self.follow, open: None }
-    }
-
-    pub(super) fn open(&mut self, found: &Found) -> io::Result<File> {
-        let follow = self.follow;
-        let (dir, leaf) = self.locate(found.input, found.below())?;
-        dir.open_file(leaf, follow)
-    }
-
-    fn locate<'a>(&'a mut self, input: usize, below: &'a [u8]) -> io::Result<(&'a Dir, &'a [u8])> {
-        if below.is_empty() {
-            return Ok((Dir::WORKING, &self.roots[input]));
-        }
-        let (parent, leaf) = name::split(below);
-        Ok((self.enter(input, parent)?, leaf))
-    }
-
-    fn enter(&mut self, input: usize, below: &[u8]) -> io::Result<&Dir> {
-        let cursor = match self.open.take() {
-            Some((open, cursor)) if open == input => cursor,
-            _ => Cursor::new(Dir::WORKING.open_dir(&self.roots[input], self.follow)?, self.follow),
-        };
-        Ok(self.open.insert((input, cursor)).1.enter(below)?)
-    }
-}
-
 /// A directory whose entries are being visited.
 struct Level {
     id: FileId,
     below: Vec<u8>,
-    names: std::vec::IntoIter<Vec<u8>>,
+    entries: std::vec::IntoIter<(Vec<u8>, u64)>,
+    tracked: Option<usize>,
+}
+
+enum Visit {
+    Take(Found),
+    /// The archive or an earlier dump has it as it is.
+    Unchanged,
+    LeftOut,
 }
 
 pub(super) struct Walk<'a> {
     tree: &'a mut Tree,
     options: &'a CreateOptions,
+    chooser: Chooser<'a>,
+    tracker: Option<&'a mut Tracker>,
     observer: &'a mut dyn Observer,
-    exclusions: Exclusions,
-    left_out: Vec<FileId>,
+    archives: Vec<FileId>,
     levels: Vec<Level>,
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(tree: &'a mut Tree, options: &'a CreateOptions, observer: &'a mut dyn Observer) -> Self {
-        let left_out = options.leave_out.iter().map(dir::file_id).collect();
-        Self { tree, options, observer, exclusions: Exclusions::new(&options.exclude), left_out, levels: Vec::new() }
+    pub(super) fn new(
+        tree: &'a mut Tree,
+        options: &'a CreateOptions,
+        chooser: Chooser<'a>,
+        tracker: Option<&'a mut Tracker>,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
+        let archives = options.leave_out.iter().map(dir::file_id).collect();
+        Self { tree, options, chooser, tracker, observer, archives, levels: Vec::new() }
     }
 
     /// Passes `take` every file below `inputs`, each directory before its contents.
     pub(super) fn run(mut self, inputs: &[Input], mut take: impl FnMut(Found)) -> io::Result<()> {
-        let mut dropped_prefixes = std::collections::HashSet::new();
+        let mut dropped_prefixes = HashSet::new();
         for (index, input) in inputs.iter().enumerate() {
-            let given = trim_slashes(dir::path_bytes(&input.path));
+            let given = self.tree.path(index, b"");
             if given.is_empty() {
-                self.observer.report(Severity::Error, b"''", "an empty name is not a file")?;
+                self.observer.report_on("failed-read", Severity::Error, b"''", "an empty name is not a file")?;
                 continue;
             }
-            let dropped = name::split_unsafe_prefix(given).0;
-            if !dropped.is_empty() && dropped_prefixes.insert(dropped) {
+            let dropped = self.options.flags.naming.split_path(&given).0;
+            if !dropped.is_empty() && dropped_prefixes.insert(dropped.to_vec()) {
                 let note = format!("removing leading '{}' from member names", escape_name(dropped));
                 self.observer.report(Severity::Note, b"", note)?;
             }
             let mut next = Some(Vec::new());
             while let Some(below) = next {
-                if let Some(found) = self.visit(index, given, below)? {
-                    take(found);
+                let parent = self.levels.last().and_then(|level| level.tracked);
+                let letter = match self.visit(index, &below, input.recursive.unwrap_or(self.options.recursive))? {
+                    Visit::Take(found) => {
+                        let letter = if found.status.is_directory() { letter::DIRECTORY } else { letter::STORED };
+                        take(found);
+                        Some(letter)
+                    }
+                    Visit::Unchanged => Some(letter::LEFT_OUT),
+                    Visit::LeftOut => None,
+                };
+                if let (Some(tracker), Some(parent)) = (&mut self.tracker, parent) {
+                    tracker.note(parent, name::split(&below).1, letter);
                 }
                 next = self.next_path();
             }
@@ -126,54 +113,94 @@ impl<'a> Walk<'a> {
     fn next_path(&mut self) -> Option<Vec<u8>> {
         loop {
             let level = self.levels.last_mut()?;
-            match level.names.next() {
-                Some(leaf) => return Some(joined(&level.below, &leaf)),
+            match level.entries.next() {
+                Some((leaf, _)) => return Some(name::joined(&level.below, &leaf)),
                 None => drop(self.levels.pop()),
             }
         }
     }
 
-    fn visit(&mut self, input: usize, given: &[u8], below: Vec<u8>) -> io::Result<Option<Found>> {
-        let path = joined(given, &below);
-        if self.exclusions.covers(&path) {
-            return Ok(None);
+    fn visit(&mut self, input: usize, below: &[u8], recursive: bool) -> io::Result<Visit> {
+        let path = self.tree.path(input, below);
+        if self.chooser.excludes(&path, self.levels.len()) {
+            return Ok(Visit::LeftOut);
         }
-        let (status, link) = match self.inspect(input, &below) {
+        let (status, link) = match self.inspect(input, below) {
             Ok(inspected) => inspected,
-            Err(error) if below.is_empty() => return self.skip(Severity::Error, &path, &cannot("stat", &error)),
-            Err(error) => return report_unreadable(self.observer, &path, "stat", &error).map(|()| None),
+            Err(error) if below.is_empty() => {
+                return self.skip("failed-read", Severity::Error, &path, &cannot("stat", &error));
+            }
+            Err(error) => return report_unreadable(self.observer, &path, "stat", &error).map(|()| Visit::LeftOut),
         };
-        if self.left_out.contains(&status.id) {
+        if self.archives.contains(&status.id) {
             // Meeting the archive in a directory is no surprise, but meeting it like this may be.
-            let is_unexpected = below.is_empty() || status.has_other_names;
-            return if is_unexpected { self.skip(Severity::Note, &path, "is the archive; left out") } else { Ok(None) };
+            if !below.is_empty() && status.other_names == 0 {
+                return Ok(Visit::LeftOut);
+            }
+            return self.skip("ignore-archive", Severity::Note, &path, "is the archive; left out");
+        } else if status.file_type == FileType::Socket {
+            return self.skip("file-ignored", Severity::Note, &path, "socket ignored");
+        } else if path.len() >= MAX_NAME {
+            return self.skip("", Severity::Error, &path, "the name is over the limit of 16 KiB");
+        } else if self.chooser.is_too_old(&status) {
+            return self.skip("file-unchanged", Severity::Note, &path, "unchanged; left out");
         }
-        if status.file_type == FileType::Socket {
-            return self.skip(Severity::Note, &path, "socket ignored");
+        let name = self.options.flags.naming.split_path(&path).1.to_vec();
+        let mut found = Found { name, status, link, input, tracked: None, below: below.len() };
+        let parent = self.levels.last().and_then(|level| level.tracked);
+        if !status.is_directory() {
+            if self.tracker.as_ref().is_some_and(|tracker| !tracker.has_changed(parent, name::split(&path).1, &status))
+            {
+                return Ok(Visit::Unchanged);
+            }
+        } else if recursive && !self.descend(&mut found, &path, parent)? {
+            return Ok(Visit::LeftOut);
         }
-        if path.len() >= MAX_NAME {
-            return self.skip(Severity::Error, &path, "the name is over the limit of 16 KiB");
+        Ok(if self.chooser.is_up_to_date(&found.name, &status) { Visit::Unchanged } else { Visit::Take(found) })
+    }
+
+    /// Makes a directory's entries the next to visit, if they are wanted. Returns whether the directory itself is.
+    fn descend(&mut self, found: &mut Found, path: &[u8], parent: Option<usize>) -> io::Result<bool> {
+        let (id, access, flags) = (found.status.id, self.tree.access, &self.options.flags);
+        if self.levels.iter().any(|level| level.id == id) {
+            return self.skip("", Severity::Error, path, "the directory contains itself; not followed").map(|_| false);
+        } else if flags.choice.one_file_system && self.levels.last().is_some_and(|level| level.id.0 != id.0) {
+            return self.skip("xdev", Severity::Note, path, "on another file system; contents left out").map(|_| true);
         }
-        let name = match name::split_unsafe_prefix(&path).1 {
-            b"" => b".".to_vec(),
-            name => name.to_vec(),
+        let opened = self.tree.enter(found.input, found.below()).and_then(|dir| Ok((dir, dir.entries(access)?)));
+        let (dir, mut entries) = match opened {
+            Ok(opened) => opened,
+            Err(error) => return report_unreadable(self.observer, path, "open", &error).map(|()| true),
         };
-        let found = Found { name, status, link, input, below: below.len() };
-        if status.file_type == FileType::Directory && self.options.recursive {
-            if self.levels.iter().any(|level| level.id == status.id) {
-                return self.skip(Severity::Error, &path, "the directory contains itself; not followed");
-            }
-            match self.tree.enter(input, &below).and_then(Dir::names) {
-                Ok(mut names) => {
-                    if self.options.sort != Sort::None {
-                        names.sort_unstable();
-                    }
-                    self.levels.push(Level { id: status.id, below, names: names.into_iter() });
-                }
-                Err(error) => report_unreadable(self.observer, &path, "open", &error)?,
-            }
+        let tag = self.chooser.tag_in(dir, access);
+        if let Some(tag) = tag {
+            entries.retain(|(name, _)| *name == tag.name && tag.keeps == TagKeeps::DirectoryAndTag);
+            let note = format!("has the tag {}; contents left out", escape_name(&tag.name));
+            self.observer.report_on("cachedir", Severity::Note, path, note)?;
         }
-        Ok(Some(found))
+        if let Err((file, error)) = self.chooser.learn_rules(dir, &entries, self.levels.len(), access) {
+            self.observer.report_on(
+                "failed-read",
+                Severity::Error,
+                &name::joined(path, file),
+                cannot("read", &error),
+            )?;
+        }
+        match self.options.sort {
+            Sort::None => {}
+            Sort::Inode => entries.sort_unstable_by_key(|&(_, inode)| inode),
+            _ => entries.sort_unstable(),
+        }
+        if let Some(tracker) = self.tracker.as_mut().filter(|_| tag.is_none()) {
+            let place = tracker.enter(parent, path, &found.status, |path| flags.naming.split_path(path).1.to_vec());
+            if tracker.is_new(place) {
+                self.observer.report_on("new-directory", Severity::Note, path, "the directory is new")?;
+            }
+            found.tracked = Some(place);
+        }
+        let (below, entries) = (found.below().to_vec(), entries.into_iter());
+        self.levels.push(Level { id, below, entries, tracked: found.tracked });
+        Ok(tag.is_none_or(|tag| tag.keeps != TagKeeps::Nothing))
     }
 
     fn inspect(&mut self, input: usize, below: &[u8]) -> io::Result<(Status, Vec<u8>)> {
@@ -182,8 +209,8 @@ impl<'a> Walk<'a> {
         Ok((status, if status.file_type == FileType::Symlink { dir.read_link(leaf)? } else { Vec::new() }))
     }
 
-    fn skip(&mut self, severity: Severity, path: &[u8], message: &str) -> io::Result<Option<Found>> {
-        self.observer.report(severity, path, message).map(|()| None)
+    fn skip(&mut self, topic: &'static str, severity: Severity, path: &[u8], message: &str) -> io::Result<Visit> {
+        self.observer.report_on(topic, severity, path, message).map(|()| Visit::LeftOut)
     }
 }
 
@@ -194,24 +221,9 @@ pub(super) fn report_unreadable(
     action: &str,
     error: &io::Error,
 ) -> io::Result<()> {
-    let severity = if error.kind() == io::ErrorKind::NotFound { Severity::Differs } else { Severity::Error };
-    observer.report(severity, name, cannot(action, error))
-}
-
-fn joined(parent: &[u8], rest: &[u8]) -> Vec<u8> {
-    let mut path = parent.to_vec();
-    if !rest.is_empty() {
-        name::push(&mut path, rest);
-    }
-    path
-}
-
-/// With a closing slash, the system would follow a symlink.
-fn trim_slashes(mut path: &[u8]) -> &[u8] {
-    while let [rest @ .., b'/'] = path
-        && !rest.is_empty()
-    {
-        path = rest;
-    }
-    path
+    let (topic, severity) = match error.kind() {
+        io::ErrorKind::NotFound => ("file-removed", Severity::Differs),
+        _ => ("failed-read", Severity::Error),
+    };
+    observer.report_on(topic, severity, name, cannot(action, error))
 }

@@ -1,25 +1,39 @@
 //! `ucztar`: a tar-like archiver for text in the world's languages.
 
-mod args;
-mod console;
-mod listing;
+mod command;
+mod flags;
 mod operands;
 mod read;
+mod settings;
+mod show;
+mod source;
 mod values;
 mod write;
 
-use std::fs::File;
-use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::ffi::OsString;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use ucz::archive::Severity;
-use ucz::cli;
+use ucz::cli::{self, Standard};
 
-use args::Args;
-use console::{Console, complain};
+use flags::help;
 use operands::Operands;
+use settings::{Operation, Question, Settings};
+use show::{Console, Counter};
+
+#[global_allocator]
+static ALLOCATOR: cli::Allocator = cli::ALLOCATOR;
+
+const DEFAULTS: &str = "--format=pax -f- -b20 --quoting-style=escape --sort=content\n";
+
+const SNAPSHOT_RANGES: &str = "\
+nfs            => [ 0, 1 ]
+timestamp_sec  => [ -9223372036854775808, 9223372036854775807 ]
+timestamp_nsec => [ 0, 999999999 ]
+dev            => [ 0, 18446744073709551615 ]
+ino            => [ 0, 18446744073709551615 ]
+";
 
 /// What ends a run early.
 enum Fatal {
@@ -54,83 +68,81 @@ impl From<io::Error> for Fatal {
 }
 
 fn main() -> ExitCode {
-    let command = Args::command();
-    let words = args::unbundle(&command, std::env::args_os());
-    let matches = match command.try_get_matches_from(words) {
-        Ok(matches) => matches,
-        Err(error) if error.use_stderr() => {
-            complain(&cli::usage_line(&error));
-            return ExitCode::from(Severity::Error as u8);
-        }
-        Err(help) => help.exit(),
-    };
-    let args = Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    cli::start("ucztar", Severity::Error as u8);
+    let environment = std::env::var_os("TAR_OPTIONS").unwrap_or_default();
+    let words = std::env::args_os().skip(1).map(OsString::into_encoded_bytes).collect();
+    let outcome = flags::parse::command_line(environment.as_encoded_bytes(), words).and_then(|settings| match settings
+        .question()
+    {
+        Some(question) => answer(question).map(|()| Severity::Note).map_err(|error| {
+            cli::die_if_broken_pipe(&error);
+            cli::describe(&show::cannot_write("to standard output", &error))
+        }),
+        None => run(settings),
+    });
+    ExitCode::from(outcome.unwrap_or_else(|message| {
+        cli::say(&message);
+        Severity::Error
+    }) as u8)
+}
 
-    let writes = args.create || args.append;
-    let archive_name = match (is_standard(&args.file), writes) {
+fn answer(question: Question) -> io::Result<()> {
+    let text = match question {
+        Question::Generate(what) => return what.write(help::command(), &mut Standard::Output),
+        Question::Help => help::command().render_help().to_string(),
+        Question::Usage => format!("Usage: {}\n", help::USAGE),
+        Question::Version => help::command().render_version(),
+        Question::Defaults => DEFAULTS.into(),
+        Question::SnapshotRanges => SNAPSHOT_RANGES.into(),
+    };
+    Standard::Output.write_all(text.as_bytes())
+}
+
+/// Returns the worst of the problems that did not stop it.
+fn run(mut settings: Settings) -> Result<Severity, String> {
+    let operation = settings.complete()?;
+    let operands = Operands::gather(&mut settings, operation)?;
+    let archive_name = match (settings.is_standard(), operation.adds_files()) {
         (true, true) => "standard output".into(),
         (true, false) => "standard input".into(),
-        (false, _) => cli::escape_path(&args.file),
+        (false, _) => cli::escape_path(&settings.file),
     };
-    let stdout_has_data = if writes { is_stdout(&args.file) } else { args.to_stdout && !args.list };
-    let mut console = Console::new(&args, archive_name.clone(), stdout_has_data);
-    let result = run(&args, &matches, &mut console);
-    let flushed = console.finish();
-    match result.and(flushed.map_err(Fatal::from)) {
-        Ok(()) => return ExitCode::from(console.worst as u8),
-        Err(Fatal::Told(message)) => complain(&message),
-        Err(Fatal::Archive(ucz::Error::Io(error))) if error.kind() == io::ErrorKind::BrokenPipe => {
-            cli::die_of_broken_pipe()
+    let stdout_has_data = if operation.writes() {
+        write::goes_to_stdout(&settings)
+    } else {
+        settings.to_stdout && operation == Operation::Extract
+    };
+    let counter = Counter::install(&mut settings, operation, stdout_has_data);
+    let mut console = Console::new(&settings, operation, archive_name.clone(), stdout_has_data)?;
+    console.stdin_is_taken |= operands.has_read_stdin;
+    let work = if operation.writes() { write::run } else { read::run };
+    let outcome = work(&settings, operation, operands, &mut console);
+    match outcome.and(console.finish().map_err(Fatal::from)) {
+        Ok(()) => {
+            counter.iter().for_each(|counter| counter.finish());
+            Ok(console.worst)
         }
-        Err(Fatal::Archive(ucz::Error::Io(error))) => complain(&format!("{archive_name}: {}", cli::describe(&error))),
-        Err(Fatal::Archive(error)) => complain(&format!("{archive_name}: {error}{}", remedy(&error, &args))),
+        Err(Fatal::Told(message)) => Err(message),
+        Err(Fatal::Archive(error)) => {
+            if let ucz::Error::Io(error) = &error {
+                cli::die_if_broken_pipe(error);
+            }
+            Err(format!("{archive_name}: {}{}", describe(&error), remedy(&error, &settings)))
+        }
     }
-    ExitCode::from(Severity::Error as u8)
 }
 
-fn run(args: &Args, matches: &ArgMatches, console: &mut Console) -> Result<(), Fatal> {
-    if let Some(what) = args.generate {
-        return what.write(Args::command(), &mut io::stdout()).map_err(|error| cli::describe(&error).into());
-    }
-    let writes = args.create || args.append;
-    if !(writes || args.extract || args.list || args.compare || args.test || args.recover) {
-        return Err("give one of -c, -x, -t, -r, -d and --test; --help explains them".into());
-    }
-    if !writes
-        && is_standard(&args.file)
-        && args.files_from.iter().chain(&args.exclude_from).any(|list| is_standard(list))
-    {
-        return Err("standard input cannot hold both the archive and a list; name the archive with -f".into());
-    }
-    cli::handle_signals()?;
-    let operands = Operands::gather(args, matches)?;
-    if writes { write::run(args, operands, console) } else { read::run(args, operands, console) }
+fn describe(error: &ucz::Error) -> String {
+    if let ucz::Error::Io(error) = error { cli::describe(error) } else { error.to_string() }
 }
 
-fn remedy(error: &ucz::Error, args: &Args) -> &'static str {
+fn remedy(error: &ucz::Error, settings: &Settings) -> &'static str {
     match error {
-        ucz::Error::Corrupt { .. } | ucz::Error::Truncated { .. } if !args.recover => {
+        ucz::Error::Corrupt { .. } | ucz::Error::Truncated { .. } if !settings.recover => {
             "; --recover extracts what is intact"
         }
+        ucz::Error::NotUcz { looks_like: None } => ", nor a tar of any other kind",
         ucz::Error::MemoryLimit { .. } => "; raise it with --memory",
         _ => "",
-    }
-}
-
-fn is_standard(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// Whether an archive that is written to `path` goes to standard output.
-fn is_stdout(path: &Path) -> bool {
-    is_standard(path) || (cli::files::names_descriptor(path) && cli::files::as_stdout(path).is_some())
-}
-
-/// Standard input or output as the place of the archive.
-fn not_a_terminal(stream: File) -> Result<File, Fatal> {
-    if stream.is_terminal() {
-        Err("an archive does not belong on a terminal; name it with -f".into())
-    } else {
-        Ok(stream)
     }
 }

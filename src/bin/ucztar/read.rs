@@ -1,96 +1,109 @@
-//! `-x`, `-t`, `-d` and `--test`.
+//! `-x`, `-t`, `-d`, `--test` and `--test-label`.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use ucz::archive::{Archive, Permissions, ReadOptions};
-use ucz::cli::{self, files};
+use ucz::archive::flags;
+use ucz::archive::{Archive, ReadOptions, Severity};
+use ucz::cli::outer::Format;
+use ucz::cli::{self, Progress, Standard};
 
-use crate::args::Args;
-use crate::console::{Console, cannot_write, complain};
-use crate::operands::Operands;
-use crate::{Fatal, is_standard, not_a_terminal};
+use crate::operands::{Name, Operands};
+use crate::settings::{Operation, Settings};
+use crate::show::{Console, cannot_write};
+use crate::source::{self, Known};
+use crate::{Fatal, command};
 
-pub fn run(args: &Args, Operands { mut groups, exclude }: Operands, console: &mut Console) -> Result<(), Fatal> {
-    let mut options = options(args, exclude)?;
-    if args.list || args.test || args.to_stdout {
+const BUFFER: usize = 64 << 10;
+
+pub fn run(settings: &Settings, operation: Operation, operands: Operands, console: &mut Console) -> Result<(), Fatal> {
+    let mut groups = operands.groups;
+    let makes_files = operation == Operation::Extract && !settings.to_stdout && settings.command.is_none();
+    if !makes_files && operation != Operation::Compare {
         groups = vec![(".".into(), groups.into_iter().flat_map(|(_, names)| names).collect())];
     } else if groups.len() > 1
         && let Some((directory, _)) = groups.pop_if(|(_, names)| names.is_empty())
     {
-        complain(&format!("-C {} has no effect after the last name", cli::escape_path(&directory)));
+        console.complain(
+            Severity::Note,
+            &format!("-C {} has no effect after the last name", cli::escape_path(&directory)),
+        );
     }
 
-    let mut input = not_a_terminal(if is_standard(&args.file) {
-        files::unbuffered(io::stdin())?
-    } else {
-        File::open(&args.file)?
-    })?;
-    if args.recover || groups.len() > 1 {
+    let mut input = source::open(settings)?;
+    let is_read_again = settings.recover || groups.len() > 1;
+    if is_read_again {
         input = cli::seekable(input)?;
     }
-    let is_seekable = input.metadata()?.is_file() && input.stream_position()? == 0;
-    let total = input.metadata()?.len().saturating_mul(groups.len() as u64);
-    let bar = console.start_bar(is_seekable.then_some(total));
-    for (directory, names) in groups {
-        options.names = names;
-        let input = bar.wrap(&input);
-        let archive = match (args.recover, is_seekable) {
-            (true, _) => Archive::recovering(input, &options),
-            (false, true) => Archive::new(input, &options),
-            (false, false) => Archive::from_pipe(input, &options),
+    let total = Some(input.metadata()?.len().saturating_mul(groups.len() as u64)).filter(|&total| total > 0);
+    for (directory, names) in &groups {
+        let known = if is_read_again {
+            Known::again(&input, settings)?
+        } else {
+            Known::new(input.try_clone()?, &settings.file, settings)?
         };
-        operate(args, archive, &directory, console)?;
+        // Other formats are read out of the bar's sight.
+        let is_counted = known.is(Format::Ucz) || known.is(Format::Plain) && total.is_some();
+        let bar = if is_counted { console.start_bar(total) } else { Progress::new(None, false) };
+        let options = with_names(settings, names);
+        let archive = known.archive(&options, settings.recover && operation != Operation::TestLabel, &bar)?;
+        match operation {
+            Operation::List => archive.list(console)?,
+            Operation::Test => archive.test(console)?,
+            Operation::TestLabel => test_label(archive, names, settings, console)?,
+            Operation::Compare => archive.compare(directory, console)?,
+            _ => extract(archive, directory, settings, console)?,
+        }
     }
     Ok(())
 }
 
-fn operate(args: &Args, archive: Archive<'_>, directory: &Path, console: &mut Console) -> ucz::Result<()> {
-    if args.list {
-        archive.list(console)
-    } else if args.test {
-        archive.test(console)
-    } else if args.compare {
-        archive.compare(directory, console)
-    } else if args.to_stdout {
-        let mut output = BufWriter::new(Stdout(files::unbuffered(io::stdout())?));
-        archive.copy_to(&mut output, console)?;
-        Ok(output.flush()?)
+/// The options for taking these members.
+pub fn with_names<'a>(settings: &Settings, names: impl IntoIterator<Item = &'a Name>) -> ReadOptions {
+    let mut options = settings.read.clone();
+    (options.names, options.flags.spellings) =
+        names.into_iter().map(|name| (name.text.clone(), name.spelling())).unzip();
+    options
+}
+
+fn extract(archive: Archive<'_>, directory: &Path, settings: &Settings, console: &mut Console) -> ucz::Result<()> {
+    if settings.to_stdout {
+        let mut output = BufWriter::with_capacity(BUFFER, Stdout);
+        let copied = archive.copy_to(&mut output, console);
+        copied.and(Ok(output.flush()?))
+    } else if let Some(text) = &settings.command {
+        command::feed(archive, text, settings, console)
     } else {
         archive.extract(directory, console)
     }
 }
 
-struct Stdout(File);
+/// Prints the label, or with `names` finds out whether it is one of them.
+fn test_label(archive: Archive<'_>, names: &[Name], settings: &Settings, console: &mut Console) -> ucz::Result<()> {
+    let label = archive.label()?;
+    if let Some(label) = label.as_ref().filter(|_| names.is_empty() || settings.show.verbosity > 0) {
+        console.print_label(label)?;
+    }
+    let is_named = |name: &Name| {
+        let is_pattern = name.spelling().matching.wildcards;
+        label
+            .as_ref()
+            .is_some_and(|label| label.name == name.text || is_pattern && flags::matches(&name.text, &label.name))
+    };
+    if !names.is_empty() && !names.iter().any(is_named) {
+        console.worst = console.worst.max(Severity::Differs);
+    }
+    Ok(())
+}
+
+struct Stdout;
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).map_err(|error| cannot_write("to standard output", &error))
+        Standard::Output.write(bytes).map_err(|error| cannot_write("to standard output", &error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        Standard::Output.finish().map_err(|error| cannot_write("to standard output", &error))
     }
-}
-
-fn options(args: &Args, exclude: Vec<Vec<u8>>) -> Result<ReadOptions, Fatal> {
-    let is_root = cli::is_superuser();
-    let mut options = ReadOptions::default();
-    options.compression = args.coding.options()?;
-    options.wildcards = args.wildcards;
-    options.recursive = !args.no_recursion;
-    options.exclude = exclude;
-    options.ignore_zeros = args.ignore_zeros;
-    options.strip_components = args.strip_components.unwrap_or(0);
-    options.dereference = args.dereference;
-    options.keep_old_files = args.keep_old_files;
-    options.same_owner = args.same_owner || (is_root && !args.no_same_owner);
-    options.numeric_owner = args.numeric_owner;
-    options.permissions = match (args.preserve_permissions, is_root && !args.no_same_permissions) {
-        (true, _) => Permissions::All,
-        (false, true) => Permissions::WithoutSetId,
-        (false, false) => Permissions::Masked,
-    };
-    Ok(options)
 }
