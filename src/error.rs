@@ -3,6 +3,7 @@
 use std::{fmt, io};
 
 use crate::codec::CodecError;
+use crate::model::table::OutOfMemory;
 
 /// A result whose error is [`Error`] unless another is named.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -150,6 +151,12 @@ impl std::error::Error for Error {
             Self::Io(error) => error.source(),
             _ => None,
         }
+    }
+}
+
+impl From<OutOfMemory> for Error {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
     }
 }
 

@@ -15,7 +15,7 @@
 //! | Go from one buffer to another | [`compress`], [`decompress`] |
 //! | Stream any length in bounded memory | [`Encoder`], [`Decoder`] |
 //! | Read a part of the content | [`SeekableDecoder`] |
-//! | See sizes and methods without decoding | [`Listing`] |
+//! | See sizes and methods without decoding | [`Listing`], [`Lister`] |
 //! | Save what is left of a damaged stream | [`Recovery`] |
 //! | Leave out the frame and its checksums | [`compress_raw`], [`decompress_raw`] |
 //! | Create, list and extract archives | [`archive`] |
@@ -38,12 +38,15 @@ mod stream;
 mod sys;
 mod token;
 mod varint;
+mod window;
 
 pub use codec::unishox::api as unishox;
 pub use codec::{Algorithm, Method, Preset};
 pub use error::{Error, Result};
 pub use options::Options;
-pub use stream::{BlockInfo, Decoder, Encoder, FrameInfo, Listing, Piece, Recovery, SeekableDecoder};
+pub use stream::{
+    BlockInfo, BlockRole, Decoder, Encoder, FrameInfo, Listed, Lister, Listing, Piece, Recovery, SeekableDecoder,
+};
 pub use stream::{compress, compress_raw, decompress, decompress_raw};
 
 #[cfg(doctest)]

@@ -25,6 +25,16 @@ pub(crate) fn read(bytes: &mut &[u8]) -> Option<u64> {
     None
 }
 
+/// Appends `value` as twice itself, or, if it is negative, one less than twice its magnitude.
+pub(crate) fn write_signed(value: i64, out: &mut Vec<u8>) {
+    write((value << 1 ^ value >> 63) as u64, out);
+}
+
+/// The inverse of [`write_signed`].
+pub(crate) fn read_signed(bytes: &mut &[u8]) -> Option<i64> {
+    read(bytes).map(|folded| (folded >> 1) as i64 ^ -((folded & 1) as i64))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

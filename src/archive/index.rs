@@ -7,7 +7,8 @@ use super::name::{MAX_ACCOUNT_NAME, MAX_NAME};
 use super::tar::{BLOCK, END_MARKER};
 use super::{Kind, Member, Time};
 use crate::frame::{self, Body, Header, IndexedFrame, Source};
-use crate::{Algorithm, Error, Method, Options, Result, SeekableDecoder, varint};
+use crate::plan::MAX_MODELLED_TABLE;
+use crate::{Algorithm, Error, Options, Result, SeekableDecoder, varint};
 
 /// The tag of the skippable record that holds the index.
 pub(super) const RECORD_TAG: u64 = 1;
@@ -17,8 +18,6 @@ const MAX_SIZE: usize = 128 << 20;
 
 const BLOCK_SIZE: usize = 4 << 20;
 
-/// A larger index must be in Zstandard or stored, so that listing is quick whoever wrote it.
-const MAX_MODELLED_SIZE: usize = 512 << 10;
 const MAX_DECODING_MEMORY: u64 = 256 << 20;
 
 /// Like values sit together, because they compress better so.
@@ -60,10 +59,10 @@ impl IndexWriter {
         put_text(&member.user, attributes);
         put_text(&member.group, attributes);
         varint::write(member.size, &mut columns[SIZES]);
-        put_signed((len / BLOCK as u64) as i64 - content_blocks(member.size), &mut columns[EXTRA_BLOCKS]);
+        varint::write_signed((len / BLOCK as u64) as i64 - content_blocks(member.size), &mut columns[EXTRA_BLOCKS]);
         let (last, time) = (self.last_time, member.mtime);
-        put_signed(time.seconds().wrapping_sub(last.seconds()), &mut columns[SECONDS]);
-        put_signed(i64::from(time.nanoseconds()) - i64::from(last.nanoseconds()), &mut columns[NANOSECONDS]);
+        varint::write_signed(time.seconds().wrapping_sub(last.seconds()), &mut columns[SECONDS]);
+        varint::write_signed(i64::from(time.nanoseconds()) - i64::from(last.nanoseconds()), &mut columns[NANOSECONDS]);
         self.last_time = time;
         // A column's length takes at most four bytes.
         if columns.iter().map(|column| column.len() + 4).sum::<usize>() > MAX_SIZE {
@@ -86,15 +85,11 @@ impl IndexWriter {
             varint::write(column.len() as u64, &mut bytes);
             bytes.extend(column);
         }
-        let size_comes_first = matches!(options.plan()?.0.main_method().algorithm(), Algorithm::Ppt | Algorithm::Mix);
-        let coding = if size_comes_first && bytes.len() <= MAX_MODELLED_SIZE {
-            Options::new().method(Algorithm::Ppt)
-        } else {
-            // Its higher levels would take longer than all the members.
-            Options::new()
-                .method(Method::new(Algorithm::Zstd, "9").unwrap_or(Algorithm::Zstd.into()))
-                .block_size(BLOCK_SIZE)
-        };
+        let method = options.plan()?.0.table_method(bytes.len());
+        let mut coding = Options::new().method(method).window(0);
+        if bytes.len() > BLOCK_SIZE {
+            coding = coding.block_size(BLOCK_SIZE);
+        }
         crate::compress(&bytes, &coding.threads(1)).map(Some)
     }
 }
@@ -109,9 +104,7 @@ pub(super) struct Index {
 impl Index {
     /// The index of the archive, if it has one. An index that is damaged or does not fit is an error.
     pub(super) fn load<R: Read + Seek>(decoder: &mut SeekableDecoder<R>) -> Result<Option<Self>> {
-        let last_record = decoder.frames().last().and_then(|frame| frame.skippables.last().copied());
-        let Some(position) = last_record else { return Ok(None) };
-        let Some(payload) = decoder.read_skippable(position, RECORD_TAG)? else { return Ok(None) };
+        let Some(payload) = decoder.last_skippable(RECORD_TAG)? else { return Ok(None) };
         let tar_len = decoder.decoded_size();
         // No row is longer than its member's headers, so a small archive cannot claim a large index.
         match Self::parse(&payload, tar_len)? {
@@ -123,7 +116,7 @@ impl Index {
     /// The index in the last frame of a stream whose earlier frames are too damaged to be found.
     pub(super) fn salvage(input: impl Read + Seek) -> Option<Self> {
         let (mut source, len) = Source::rewound(input).ok()?;
-        let record = IndexedFrame::ending_at(&mut source, len)?.extents.pop()?;
+        let record = IndexedFrame::ending_at(&mut source, len)?.extents().last()?;
         match source.header_at(record.position).ok()?.header {
             Header::Record { body: Body::Skippable { tag: RECORD_TAG, payload }, .. } if payload.size <= MAX_SIZE => {
                 Self::parse(&source.checked_payload(payload).ok()??, u64::MAX).ok()?
@@ -136,12 +129,13 @@ impl Index {
     fn parse(payload: &[u8], limit: u64) -> Result<Option<Self>> {
         let (mut reader, mut is_quick, mut claimed) = (frame::Reader::new(Source::new(payload)), true, 0_u64);
         while let Some(entry) = reader.next()? {
-            if let Some(block) = entry.parsed.header.block() {
+            if let Some((block, _)) = entry.parsed.header.block() {
                 is_quick &= matches!(block.coding.method.algorithm(), Algorithm::Store | Algorithm::Zstd);
                 claimed = claimed.saturating_add(block.decoded_size as u64);
             }
         }
-        let limit = limit.min(if is_quick { MAX_SIZE } else { MAX_MODELLED_SIZE } as u64);
+        // So that listing is quick whoever wrote it.
+        let limit = limit.min(if is_quick { MAX_SIZE } else { MAX_MODELLED_TABLE } as u64);
         let options = Options::new().threads(1).max_output(limit).memory_limit(MAX_DECODING_MEMORY);
         options.check_output(claimed)?;
         let bytes = crate::decompress(payload, &options)?;
@@ -196,12 +190,12 @@ impl Iterator for Rows<'_> {
             group: take_text(attributes, MAX_ACCOUNT_NAME)?,
             size: varint::read(sizes)?,
             mtime: Time::new(
-                self.last_time.seconds().wrapping_add(take_signed(seconds)?),
-                take_signed(nanoseconds)?.checked_add(self.last_time.nanoseconds().into())?.try_into().ok()?,
+                self.last_time.seconds().wrapping_add(varint::read_signed(seconds)?),
+                varint::read_signed(nanoseconds)?.checked_add(self.last_time.nanoseconds().into())?.try_into().ok()?,
             )?,
         };
         let blocks =
-            take_signed(extra_blocks)?.checked_add(content_blocks(member.size)).filter(|&blocks| blocks > 0)?;
+            varint::read_signed(extra_blocks)?.checked_add(content_blocks(member.size)).filter(|&blocks| blocks > 0)?;
         let span = self.position..(blocks as u64).checked_mul(BLOCK as u64)?.checked_add(self.position)?;
         (self.position, self.last_time) = (span.end, member.mtime);
         Some((member, span))
@@ -220,12 +214,4 @@ fn put_text(text: &[u8], column: &mut Vec<u8>) {
 fn take_text(column: &mut &[u8], limit: usize) -> Option<Vec<u8>> {
     let len = column.iter().take(limit + 1).position(|&byte| byte == 0)?;
     Some(column.split_off(..=len)?[..len].to_vec())
-}
-
-fn put_signed(value: i64, column: &mut Vec<u8>) {
-    varint::write((value << 1 ^ value >> 63) as u64, column);
-}
-
-fn take_signed(column: &mut &[u8]) -> Option<i64> {
-    varint::read(column).map(|folded| (folded >> 1) as i64 ^ -((folded & 1) as i64))
 }

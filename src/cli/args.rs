@@ -27,6 +27,14 @@ pub struct CodingArgs {
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = HEADING)]
     block_size: Option<u64>,
 
+    /// Find repeats this far back; 0 makes blocks independent [default: 112M]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = HEADING)]
+    window: Option<u64>,
+
+    /// Let a local change in the input make a local change in the output
+    #[arg(long, help_heading = HEADING)]
+    rsyncable: bool,
+
     /// Use N threads [default: 0, all cores]
     #[arg(long, value_name = "N", help_heading = HEADING)]
     threads: Option<usize>,
@@ -48,6 +56,8 @@ impl CodingArgs {
             level: self.level.0,
             method: self.method()?,
             block_size,
+            window: self.window,
+            rsyncable: self.rsyncable,
             threads: self.threads.unwrap_or(0),
             memory_limit: self.memory,
             max_output: self.max_output,

@@ -2,26 +2,28 @@
 
 use std::io::{Read, Seek};
 
-use super::{Body, Header, Source};
+use super::{Body, Header, Opening, Source};
 use crate::codec::MAX_BLOCK_SIZE;
 use crate::varint;
 
-/// A block or a skippable record.
+/// A record that the index lists.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Extent {
     /// Of its header, in the input.
     pub(crate) position: u64,
     /// With the header.
     pub(crate) len: u64,
-    /// Of a skippable record, 0.
-    pub(crate) decoded_size: u64,
+    /// How much it adds to the content.
+    pub(crate) content_size: u64,
 }
 
 /// One frame and all that is in it.
 pub(crate) struct IndexedFrame {
     pub(crate) start: u64,
-    pub(crate) end: u64,
-    pub(crate) extents: Vec<Extent>,
+    pub(crate) opening: Opening,
+    pub(crate) content_size: u64,
+    first_record: u64,
+    entries: Vec<u8>,
 }
 
 pub(super) fn write_entry(len: u64, decoded_size: u64, index: &mut Vec<u8>) {
@@ -47,25 +49,34 @@ impl IndexedFrame {
         let Header::Record { body: Body::Index(payload), .. } = index.header else { return None };
         let entries = source.checked_payload(payload).ok()??;
 
-        let opening = source.header_at(start).ok()?;
-        let Header::Long { block_size, .. } = opening.header else { return None };
+        let header = source.header_at(start).ok()?;
+        let Header::Long(opening) = header.header else { return None };
 
-        let (mut entries, mut extents) = (&entries[..], Vec::new());
-        let (mut position, mut content) = (start + opening.len as u64, 0);
-        while !entries.is_empty() {
-            let len = varint::read(&mut entries).filter(|len| (MIN_RECORD_LEN..MAX_RECORD_LEN).contains(len))?;
-            let decoded_size = varint::read(&mut entries).filter(|&size| size <= block_size as u64)?;
-            extents.push(Extent { position, len, decoded_size });
-            position += len;
-            content += decoded_size;
+        let frame = Self { start, opening, content_size: offset, first_record: start + header.len as u64, entries };
+        let (mut rest, mut position, mut content) = (&frame.entries[..], frame.first_record, 0);
+        while !rest.is_empty() {
+            let extent = frame.take_extent(&mut rest, position)?;
+            position += extent.len;
+            content += extent.content_size;
         }
-        (position == index_at && content == offset).then_some(Self { start, end, extents })
+        (position == index_at && content == offset).then_some(frame)
+    }
+
+    pub(crate) fn extents(&self) -> impl Iterator<Item = Extent> {
+        let (mut rest, mut position) = (&self.entries[..], self.first_record);
+        std::iter::from_fn(move || self.take_extent(&mut rest, position).inspect(|extent| position += extent.len))
+    }
+
+    fn take_extent(&self, entries: &mut &[u8], position: u64) -> Option<Extent> {
+        let len = varint::read(entries).filter(|len| (MIN_RECORD_LEN..MAX_RECORD_LEN).contains(len))?;
+        let content_size = varint::read(entries).filter(|&size| size <= self.opening.block_size as u64)?;
+        Some(Extent { position, len, content_size })
     }
 }
 
-/// An empty skippable record. With this bound, the extents take memory in proportion to the input.
+/// An empty skippable record.
 const MIN_RECORD_LEN: u64 = 16;
-const MAX_RECORD_LEN: u64 = MAX_BLOCK_SIZE as u64 + 256;
+const MAX_RECORD_LEN: u64 = MAX_BLOCK_SIZE as u64 + 512;
 
 /// The last byte before `end` that is not padding, and the position after it.
 fn last_nonzero(source: &mut Source<impl Read + Seek>, mut end: u64) -> Option<(u64, u8)> {

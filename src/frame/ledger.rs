@@ -1,9 +1,9 @@
 //! The running account of a long frame. The writer fills in records from it, and the reader holds them against it.
 
-use super::{Body, Header, MAX_INDEX_SIZE, Parsed, Payload, index};
+use super::{Body, Header, MAX_INDEX_SIZE, Opening, Parsed, Payload, index};
 
 pub(super) struct Ledger {
-    block_size: usize,
+    pub(super) opening: Opening,
     /// The frame's length so far.
     pub(super) position: u64,
     /// Its content's length so far.
@@ -18,11 +18,11 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    /// The account of a frame whose header is `opening`.
-    pub(super) fn new(block_size: usize, opening: &Parsed) -> Self {
+    /// The account of a frame whose `header` states `opening`.
+    pub(super) fn new(opening: Opening, header: &Parsed) -> Self {
         let (index, digest) = (Some(Vec::new()), crc32fast::Hasher::new());
-        let mut ledger = Self { block_size, position: 0, offset: 0, entries: 0, index, index_len: 0, digest };
-        ledger.add(opening);
+        let mut ledger = Self { opening, position: 0, offset: 0, entries: 0, index, index_len: 0, digest };
+        ledger.add(header);
         ledger
     }
 
@@ -41,7 +41,7 @@ impl Ledger {
             Body::End { .. } if body == self.end() => Ok(()),
             Body::End { .. } => Err("the end record does not match the blocks before it"),
             _ if self.index_len > 0 => Err("the index is not followed by the end record"),
-            Body::Block(block) if block.decoded_size > self.block_size => Err("a block is over its frame's block size"),
+            Body::Block(block, role) => self.opening.check(&block, &role),
             Body::Index(payload) if self.index.as_deref().map(Payload::of) != Some(payload) => {
                 Err("the index does not match the blocks before it")
             }
@@ -51,13 +51,13 @@ impl Ledger {
 
     pub(super) fn add(&mut self, parsed: &Parsed) {
         let len = parsed.total_len();
-        let decoded_size = parsed.header.block().map_or(0, |block| block.decoded_size as u64);
+        let decoded_size = parsed.header.content_size();
         self.position += len;
         self.offset += decoded_size;
         self.digest.update(&parsed.crc.to_le_bytes());
         match parsed.header {
             Header::Record { body: Body::Index(_), .. } => self.index_len = len,
-            Header::Record { body: Body::Block(_) | Body::Skippable { .. }, .. } => {
+            header if header.is_indexed() => {
                 self.entries += 1;
                 if let Some(entries) = &mut self.index {
                     index::write_entry(len, decoded_size, entries);

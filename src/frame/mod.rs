@@ -5,12 +5,14 @@ mod ledger;
 mod parse;
 mod reader;
 mod source;
+mod splice;
 mod writer;
 
-pub(crate) use index::{Extent, IndexedFrame};
+pub(crate) use index::IndexedFrame;
 pub(crate) use parse::{Fault, Parsed, parse};
 pub(crate) use reader::{Entry, Reader};
 pub(crate) use source::Source;
+pub(crate) use splice::{Address, MAX_SCRIPT_SIZE, MAX_SOURCES, Splice, WindowSize};
 pub(crate) use writer::{Writer, write_short};
 
 use crate::codec::{Algorithm, Coding, Method, TextEncoding};
@@ -24,11 +26,15 @@ const SHORT_MAGIC: &[u8] = &[LEAD, b'u'];
 const WIDE_MAGIC: &[u8] = &[LEAD, b'w'];
 const RECORD_MARKER: &[u8] = &[LEAD, b'R'];
 const VERSION: u8 = 1;
+/// The version of a frame that has a window.
+const WINDOWED: u8 = 2;
 
 const BLOCK: u8 = 0;
 const SKIPPABLE: u8 = 1;
 const INDEX: u8 = 2;
 const END: u8 = 3;
+const SOURCE: u8 = 4;
+const SPLICE: u8 = 5;
 
 /// The most content in a short frame.
 pub(crate) const MAX_SHORT_SIZE: usize = 1 << 20;
@@ -39,31 +45,70 @@ pub(crate) const MAX_OFFSET: u64 = 1 << 62;
 
 /// Anything that starts with [`LEAD`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::large_enum_variant, reason = "headers are never held in bulk")]
 pub(crate) enum Header {
     /// Opens a long frame.
-    Long { method: Method, block_size: usize },
+    Long(Opening),
     /// A whole frame of one block. The block's own method is `method`, or the store.
     Short { method: Method, block: Block },
     /// A part of a long frame, `position` bytes after the frame's start and `offset` bytes into its content.
     Record { position: u64, offset: u64, body: Body },
 }
 
+/// What the header of a long frame states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Opening {
+    pub(crate) method: Method,
+    pub(crate) block_size: usize,
+    pub(crate) window: Option<WindowSize>,
+}
+
+impl Opening {
+    /// How many bytes of its latest blocks a decoder must hold.
+    pub(crate) fn capacity(&self) -> u64 {
+        self.window.map_or(0, |window| window.bytes() + self.block_size as u64)
+    }
+
+    /// Why the frame cannot hold this block, if it cannot.
+    pub(crate) fn check(&self, block: &Block, role: &Role) -> Result<(), &'static str> {
+        let size = if let Role::Splice(splice) = role { splice.size } else { block.decoded_size };
+        match role {
+            _ if size > self.block_size => Err("a block is over its frame's block size"),
+            Role::Source | Role::Splice(_) if self.window.is_none() => Err("a frame with no window holds a reference"),
+            _ => Ok(()),
+        }
+    }
+}
+
 /// What a record holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::large_enum_variant, reason = "headers are never held in bulk")]
 pub(crate) enum Body {
-    Block(Block),
+    Block(Block, Role),
     Skippable { tag: u64, payload: Payload },
     Index(Payload),
     End { index_len: u64, digest: u32 },
 }
 
-/// A piece of content that decodes on its own.
+/// What the bytes of a block are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::large_enum_variant, reason = "headers are never held in bulk")]
+pub(crate) enum Role {
+    /// The next part of the content. Splices may draw on it too.
+    Content,
+    /// Only for splices to draw on.
+    Source,
+    /// The script that makes the next part of the content from earlier blocks.
+    Splice(Splice),
+}
+
+/// Bytes that decode on their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Block {
     pub(crate) coding: Coding,
     pub(crate) stored_size: usize,
     pub(crate) decoded_size: usize,
-    /// Of the content.
+    /// Of the decoded bytes.
     pub(crate) crc: u32,
 }
 
@@ -84,17 +129,29 @@ impl Header {
     /// How many bytes follow the header and belong to it.
     pub(crate) fn payload_size(&self) -> usize {
         match *self {
-            Self::Long { .. } => 0,
-            Self::Short { block, .. } | Self::Record { body: Body::Block(block), .. } => block.stored_size,
+            Self::Long(_) => 0,
+            Self::Short { block, .. } | Self::Record { body: Body::Block(block, _), .. } => block.stored_size,
             Self::Record { body: Body::Skippable { payload, .. } | Body::Index(payload), .. } => payload.size,
             Self::Record { body: Body::End { .. }, .. } => 0,
         }
     }
 
-    pub(crate) fn block(&self) -> Option<Block> {
+    pub(crate) fn block(&self) -> Option<(Block, Role)> {
         match *self {
-            Self::Short { block, .. } | Self::Record { body: Body::Block(block), .. } => Some(block),
+            Self::Short { block, .. } => Some((block, Role::Content)),
+            Self::Record { body: Body::Block(block, role), .. } => Some((block, role)),
             _ => None,
+        }
+    }
+
+    /// How much it adds to the content.
+    pub(crate) fn content_size(&self) -> u64 {
+        match self {
+            Self::Short { block, .. } | Self::Record { body: Body::Block(block, Role::Content), .. } => {
+                block.decoded_size as u64
+            }
+            Self::Record { body: Body::Block(_, Role::Splice(splice)), .. } => splice.size as u64,
+            _ => 0,
         }
     }
 
@@ -104,6 +161,16 @@ impl Header {
             Self::Record { body: Body::Skippable { payload, .. } | Body::Index(payload), .. } => Some(payload),
             _ => None,
         }
+    }
+
+    /// Whether a frame's index has an entry for it.
+    pub(crate) fn is_indexed(&self) -> bool {
+        matches!(self, Self::Record { body: Body::Block(..) | Body::Skippable { .. }, .. })
+    }
+
+    /// Its position within its frame.
+    pub(crate) fn within(&self) -> u64 {
+        if let Self::Record { position, .. } = *self { position } else { 0 }
     }
 
     pub(crate) fn opens_frame(&self) -> bool {

@@ -1,5 +1,6 @@
 //! One header, from bytes. Its checksum is verified before any field is believed.
 
+use std::num::NonZero;
 use std::ops::RangeInclusive;
 
 use super::*;
@@ -47,6 +48,7 @@ impl Fault {
 
 const BAD_CHECKSUM: Fault = Fault::Corrupt("a header fails its checksum");
 const BAD_FIELD: Fault = Fault::Corrupt("a header has a malformed field");
+const BAD_BLOCK_SIZE: &str = "a block's size is not from 1 byte to 1 GiB";
 const TOO_LONG_FOR_SHORT: &str = "a short frame is over 1 MiB";
 
 /// Parses the header at the front of `bytes`.
@@ -79,13 +81,20 @@ fn envelope(bytes: &[u8], marker_len: usize, read: fn(&mut Fields) -> Result<Hea
 
 fn long_fields(fields: &mut Fields) -> Result<Header, Fault> {
     let version = fields.byte()?;
-    if version != VERSION {
+    if ![VERSION, WINDOWED].contains(&version) {
         return Err(Fault::Unsupported(format!("format version {version}")));
     }
     let method = method(fields.byte()?, fields.byte()?)?;
     let block_size = fields.size(1..=MAX_BLOCK_SIZE, "the block size is not from 1 byte to 1 GiB")?;
-    match fields.integer()? {
-        0 => Ok(Header::Long { method, block_size }),
+    let (window, dictionary) = if version == VERSION {
+        (None, fields.integer()?)
+    } else {
+        let window = WindowSize::from_byte(fields.byte()?).ok_or(Fault::Corrupt("the window is over 2 GiB"))?;
+        let dictionary = if fields.0.is_empty() { 0 } else { NonZero::new(fields.integer()?).ok_or(BAD_FIELD)?.get() };
+        (Some(window), dictionary)
+    };
+    match dictionary {
+        0 => Ok(Header::Long(Opening { method, block_size, window })),
         id => Err(Fault::Unsupported(format!("dictionary {id}"))),
     }
 }
@@ -104,12 +113,17 @@ fn record(bytes: &[u8]) -> Result<Parsed, Fault> {
 
 fn record_fields(fields: &mut Fields) -> Result<Header, Fault> {
     let kind = fields.byte()?;
-    if kind > END {
+    if kind > SPLICE {
         return Err(Fault::Unsupported(format!("record type {kind}")));
     }
     let (position, offset) = (fields.offset()?, fields.offset()?);
     let body = match kind {
-        BLOCK => Body::Block(fields.block()?),
+        BLOCK => Body::Block(fields.block()?, Role::Content),
+        SOURCE => Body::Block(fields.block()?, Role::Source),
+        SPLICE => match fields.block()? {
+            script if script.decoded_size > MAX_SCRIPT_SIZE => return Err(Fault::Corrupt("a script is over 16 MiB")),
+            script => Body::Block(script, Role::Splice(fields.splice(position)?)),
+        },
         SKIPPABLE => Body::Skippable { tag: fields.integer()?, payload: fields.payload(MAX_SKIPPABLE_SIZE)? },
         INDEX => Body::Index(fields.payload(MAX_INDEX_SIZE)?),
         _ => Body::End { index_len: fields.offset()?, digest: fields.crc()? },
@@ -201,7 +215,20 @@ impl Fields<'_> {
 
     fn block(&mut self) -> Result<Block, Fault> {
         let coding = self.coding()?;
-        let decoded_size = self.size(1..=MAX_BLOCK_SIZE, "a block's size is not from 1 byte to 1 GiB")?;
+        let decoded_size = self.size(1..=MAX_BLOCK_SIZE, BAD_BLOCK_SIZE)?;
         Ok(Block { coding, decoded_size, stored_size: self.stored_size(decoded_size)?, crc: self.crc()? })
+    }
+
+    /// The fields after the script's, in a splice at `position` in its frame.
+    fn splice(&mut self, position: u64) -> Result<Splice, Fault> {
+        let mut splice = Splice::new(self.size(1..=MAX_BLOCK_SIZE, BAD_BLOCK_SIZE)?, self.crc()?);
+        while !self.0.is_empty() {
+            let distance = Some(self.integer()?).filter(|distance| (1..position).contains(distance));
+            let distance = distance.ok_or(Fault::Corrupt("a splice names a source outside its frame"))?;
+            if !splice.add_source(Address { position: position - distance, crc: self.crc()? }) {
+                return Err(Fault::Corrupt("a splice names over 16 sources"));
+            }
+        }
+        Ok(splice)
     }
 }

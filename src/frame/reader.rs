@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek};
 
 use super::ledger::Ledger;
-use super::{Fault, Header, Parsed, Source};
+use super::{Fault, Header, Opening, Parsed, Source, Writer};
 use crate::{Error, Result};
 
 /// The magic numbers of formats that people mistake for ours.
@@ -70,7 +70,7 @@ impl<R: Read> Reader<R> {
                 ledger.check(&header).map_err(corrupt)?;
                 ledger.add(&parsed);
             }
-            (None, Header::Long { block_size, .. }) => self.ledger = Some(Ledger::new(block_size, &parsed)),
+            (None, Header::Long(opening)) => self.ledger = Some(Ledger::new(opening, &parsed)),
             (None, Header::Short { .. }) => {}
             (None, Header::Record { .. }) => return Err(corrupt("a record stands outside any frame")),
         }
@@ -82,6 +82,16 @@ impl<R: Read> Reader<R> {
             self.check_skipped()?;
         }
         Ok(self.last)
+    }
+
+    /// What the header of the long frame that is open states.
+    pub(crate) fn opening(&self) -> Option<Opening> {
+        self.ledger.as_ref().map(|ledger| ledger.opening)
+    }
+
+    /// A writer that goes on after the last header's payload, if a long frame is open there.
+    pub(crate) fn into_writer(self) -> Option<Writer> {
+        self.ledger.map(|ledger| Writer { ledger })
     }
 
     fn check_skipped(&self) -> Result<()> {

@@ -15,7 +15,7 @@ const RESERVE_STEP: usize = 16 << 20;
 pub(crate) struct Source<R> {
     pub(crate) inner: R,
     buffer: Box<[u8]>,
-    /// `buffer[start..end]` was read from `inner` and is not yet consumed.
+    /// `buffer[..end]` is what was last read from `inner`, and from `start` on it is not yet consumed.
     start: usize,
     end: usize,
     /// Of `buffer[start]` in the input.
@@ -122,6 +122,9 @@ impl<R: Read> Source<R> {
         let buffered = self.buffered().len().min(step);
         out.extend_from_slice(&self.buffered()[..buffered]);
         self.start += buffered;
+        if buffered < step {
+            (self.start, self.end) = (0, 0);
+        }
         let outcome = self.inner.by_ref().take((step - buffered) as u64).read_to_end(out);
         self.position += (out.len() - before) as u64;
         outcome?;
@@ -138,8 +141,8 @@ impl<R: Read + Seek> Source<R> {
     }
 
     pub(crate) fn seek(&mut self, position: u64) -> io::Result<()> {
-        match position.checked_sub(self.position) {
-            Some(ahead) if ahead <= self.buffered().len() as u64 => self.consume(ahead as usize),
+        match position.checked_sub(self.position - self.start as u64) {
+            Some(start) if start <= self.end as u64 => (self.start, self.position) = (start as usize, position),
             _ => {
                 self.inner.seek(SeekFrom::Start(position))?;
                 (self.start, self.end, self.position) = (0, 0, position);

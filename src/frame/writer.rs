@@ -8,24 +8,33 @@ use crate::varint;
 
 /// Writes the records of one long frame.
 pub(crate) struct Writer {
-    ledger: Ledger,
+    pub(super) ledger: Ledger,
 }
 
 impl Writer {
     /// Opens a frame on `out`.
-    pub(crate) fn open(method: Method, block_size: usize, out: &mut impl Write) -> io::Result<Self> {
-        let (algorithm, preset) = method.ids();
-        let mut fields = vec![VERSION, algorithm, preset];
-        varint::write(block_size as u64, &mut fields);
-        varint::write(0, &mut fields); // No dictionary.
+    pub(crate) fn open(opening: Opening, out: &mut impl Write) -> io::Result<Self> {
+        let (algorithm, preset) = opening.method.ids();
+        let mut fields = vec![if opening.window.is_some() { WINDOWED } else { VERSION }, algorithm, preset];
+        varint::write(opening.block_size as u64, &mut fields);
+        // The window takes the place of version 1's "no dictionary", so that it costs nothing.
+        fields.push(opening.window.map_or(0, WindowSize::byte));
         let (bytes, crc) = envelope(LONG_MAGIC, &fields);
         out.write_all(&bytes)?;
-        let opening = Parsed { header: Header::Long { method, block_size }, len: bytes.len(), crc };
-        Ok(Self { ledger: Ledger::new(block_size, &opening) })
+        let header = Parsed { header: Header::Long(opening), len: bytes.len(), crc };
+        Ok(Self { ledger: Ledger::new(opening, &header) })
     }
 
-    pub(crate) fn block(&mut self, block: Block, payload: &[u8], out: &mut impl Write) -> io::Result<()> {
-        self.record(Body::Block(block), payload, out)
+    /// Writes a block, and says how a splice would name it.
+    pub(crate) fn block(
+        &mut self,
+        block: Block,
+        role: Role,
+        payload: &[u8],
+        out: &mut impl Write,
+    ) -> io::Result<Address> {
+        let address = Address { position: self.ledger.position, crc: block.crc };
+        self.record(Body::Block(block, role), payload, out).map(|()| address)
     }
 
     pub(crate) fn skippable(&mut self, tag: u64, payload: &[u8], out: &mut impl Write) -> io::Result<()> {
@@ -73,8 +82,13 @@ pub(crate) fn write_short(method: Method, block: Block, payload: &[u8], out: &mu
 
 fn record_fields(position: u64, offset: u64, body: Body) -> Vec<u8> {
     let (kind, coding, integers, crc) = match body {
-        Body::Block(Block { coding, stored_size, decoded_size, crc }) => {
-            (BLOCK, Some(coding), vec![decoded_size as u64, stored_size as u64], crc)
+        Body::Block(Block { coding, stored_size, decoded_size, crc }, role) => {
+            let kind = match role {
+                Role::Content => BLOCK,
+                Role::Source => SOURCE,
+                Role::Splice(_) => SPLICE,
+            };
+            (kind, Some(coding), vec![decoded_size as u64, stored_size as u64], crc)
         }
         Body::Skippable { tag, payload } => (SKIPPABLE, None, vec![tag, payload.size as u64], payload.crc),
         Body::Index(payload) => (INDEX, None, vec![payload.size as u64], payload.crc),
@@ -91,6 +105,14 @@ fn record_fields(position: u64, offset: u64, body: Body) -> Vec<u8> {
         varint::write(integer, &mut fields);
     }
     fields.extend(crc.to_le_bytes());
+    if let Body::Block(_, Role::Splice(splice)) = body {
+        varint::write(splice.size as u64, &mut fields);
+        fields.extend(splice.crc.to_le_bytes());
+        for source in splice.sources() {
+            varint::write(position - source.position, &mut fields);
+            fields.extend(source.crc.to_le_bytes());
+        }
+    }
     fields
 }
 

@@ -5,9 +5,13 @@ mod cuts;
 mod histogram;
 mod levels;
 mod survey;
+mod tables;
 mod vocabulary;
 
+pub(crate) use self::choose::Encoded;
 use self::levels::Level;
+pub(crate) use self::survey::{Content, file_content};
+pub(crate) use self::tables::MAX_MODELLED_TABLE;
 use crate::codec::{Algorithm, Method};
 
 /// The level that applies when none is named.
@@ -33,6 +37,16 @@ impl Planner {
         Level::get(self.level).block_size
     }
 
+    /// The shortest repeat that is better taken out than left to the codec.
+    pub(crate) fn min_repeat(self) -> usize {
+        tune("MINREP", 256)
+    }
+
+    /// Whether the main method is a model, beside whose time a thorough search does not count.
+    pub(crate) fn size_comes_first(self) -> bool {
+        matches!(self.main_method().algorithm(), Algorithm::Ppt | Algorithm::Mix)
+    }
+
     /// Cuts the front of a non-empty `window` into one or more blocks, and returns their lengths.
     ///
     /// With `take_all` they cover the window. Otherwise the window is exactly one block size long, they cover
@@ -50,4 +64,8 @@ impl Planner {
     fn models_characters(self) -> bool {
         matches!(self.main_method().algorithm(), Algorithm::Ppt | Algorithm::Lpt | Algorithm::Pack | Algorithm::Mix)
     }
+}
+
+pub(crate) fn tune(name: &str, default: usize) -> usize {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }

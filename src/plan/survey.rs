@@ -40,7 +40,7 @@ fn probe(chunk: &[u8], stride: usize) -> (bool, Histogram) {
 
 /// What a whole block is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Content {
+pub(crate) enum Content {
     Text,
     Binary,
     /// Random, or compressed already.
@@ -120,4 +120,21 @@ pub(super) fn sharpen(window: &[u8], before: &Run, after: &Run) -> usize {
     });
     let best = leads.zip(1..).max_by_key(|&(lead, grains)| (lead, std::cmp::Reverse(grains)));
     best.map_or(before.range.end, |(_, grains)| start + grains * GRAIN)
+}
+
+/// What a file is, by how it starts. It must be quick: it is asked of every member of a tar.
+pub(crate) fn file_content(start: &[u8]) -> Content {
+    let probes = [&start[..start.len().min(PROBE)], &start[start.len().saturating_sub(PROBE) & !3..]];
+    let is_text = |probe: &&[u8]| {
+        let controls = probe.iter().map(|byte| u16::from(matches!(byte, 0..=7 | 14..=26 | 28..=31))).sum::<u16>();
+        32 * usize::from(controls) <= probe.len() || utf16::looks_like(probe)
+    };
+    if probes.iter().all(is_text) {
+        return Content::Text;
+    }
+    // Random bytes take 63 values in 100 draws, and programs and tables far fewer.
+    let mut seen = [0_u8; 256];
+    probes[1].iter().for_each(|&byte| seen[usize::from(byte)] = 1);
+    let values = seen.iter().map(|&seen| usize::from(seen)).sum::<usize>();
+    if 5 * values > 2 * probes[1].len().max(PROBE / 2) { Content::Noise } else { Content::Binary }
 }

@@ -1,7 +1,11 @@
-//! Decodes blocks in parallel and in order, within a memory budget.
+//! Decodes blocks in parallel and in order, within a memory budget, and holds those that splices may draw on.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::pool::Pool;
-use crate::frame::Block;
+use crate::frame::{Address, Block, Role};
+use crate::window::{Bytes, Missing, Script, Window};
 use crate::{Error, Options, Result, sys};
 
 /// The content that may wait for each thread. Blocks differ in size, so many small ones must be able to queue
@@ -14,20 +18,61 @@ const MAX_RESERVED: usize = 64 << 20;
 /// Room for codecs that write a little past the end, so that they need not move the buffer.
 const SLACK: usize = 256;
 
+/// A block in its place.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    /// Of its header, in the input and within its frame.
+    pub(super) position: u64,
+    pub(super) within: u64,
+    pub(super) frame: Frame,
+    pub(super) block: Block,
+    pub(super) role: Role,
+}
+
+/// What a block's frame means for the window.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Frame {
+    /// Where it starts in the input.
+    pub(super) start: u64,
+    pub(super) capacity: u64,
+}
+
+impl Placed {
+    pub(super) fn address(&self) -> Address {
+        Address { position: self.within, crc: self.block.crc }
+    }
+
+    pub(super) fn is_script(&self) -> bool {
+        matches!(self.role, Role::Splice(_))
+    }
+
+    /// All that decoding it takes.
+    pub(super) fn memory(&self) -> u64 {
+        memory(&self.block) + if let Role::Splice(splice) = self.role { Script::memory(splice.size) } else { 0 }
+    }
+}
+
 pub(super) struct BlockQueue {
     options: Options,
     budget: u64,
     pool: Pool<Result<Vec<u8>>>,
+    queued: VecDeque<Placed>,
     /// The largest model among the blocks queued since the queue was last empty.
     model: u64,
     /// A buffer that has served, and whose pages are therefore already mapped.
     spare: Vec<u8>,
+    /// The blocks of `frame` that have come out of the queue.
+    window: Window,
+    frame: Frame,
+    /// The most that one block has taken.
+    peak: u64,
 }
 
 impl BlockQueue {
     pub(super) fn new(options: &Options) -> Self {
-        let pool = Pool::new(options.thread_count());
-        Self { options: options.clone(), budget: options.memory_budget(), pool, model: 0, spare: Vec::new() }
+        let (pool, budget) = (Pool::new(options.thread_count()), options.memory_budget());
+        let (queued, spare, window, frame) = Default::default();
+        Self { options: options.clone(), budget, pool, queued, model: 0, spare, window, frame, peak: 0 }
     }
 
     pub(super) fn options(&self) -> &Options {
@@ -38,29 +83,71 @@ impl BlockQueue {
         self.pool.len()
     }
 
+    /// Whether the block at `position` in the input is queued.
+    pub(super) fn contains(&self, position: u64) -> bool {
+        self.queued.iter().any(|placed| placed.position == position)
+    }
+
     /// Whether it is worth looking at another block before a result is taken.
     pub(super) fn wants_more(&self) -> bool {
         let (threads, queued) = (self.pool.threads(), self.pool.len());
-        let has_room =
-            self.pool.weight() < threads as u64 * QUEUE_BYTES_PER_THREAD && queued < threads * QUEUE_BLOCKS_PER_THREAD;
-        queued == 0 || (threads > 1 && (queued <= threads || has_room))
+        // A script keeps no thread busy.
+        let has_idle_thread = || self.queued.iter().filter(|placed| !placed.is_script()).nth(threads).is_none();
+        let has_room = self.pool.weight() < threads as u64 * QUEUE_BYTES_PER_THREAD || has_idle_thread();
+        queued == 0 || (threads > 1 && queued < threads * QUEUE_BLOCKS_PER_THREAD && has_room)
     }
 
-    /// Whether `block` fits in memory beside those queued. It fails if the block would not fit alone.
-    pub(super) fn admits(&self, block: &Block) -> Result<bool> {
-        self.options.check_memory(memory(block))?;
+    /// Whether a block fits in memory beside those queued. It fails if the block would not fit alone.
+    pub(super) fn admits(&self, placed: &Placed) -> Result<bool> {
+        self.options.check_memory(placed.memory())?;
         let running = self.pool.threads().min(self.pool.len() + 1) as u64;
-        let needed = self.pool.weight() + buffers(block) + running * self.model.max(model(block));
-        Ok(self.pool.len() == 0 || needed <= self.budget)
+        let models = running * self.model.max(model(&placed.block));
+        Ok(self.pool.len() == 0
+            || self.window.size() + self.pool.weight() + buffers(&placed.block) + models <= self.budget)
     }
 
-    /// Queues the block whose header is at `position`.
-    pub(super) fn push(&mut self, position: u64, block: Block, payload: Vec<u8>) {
+    /// Says that the content of this block is the next to be read.
+    pub(super) fn enter(&mut self, placed: &Placed) {
+        if std::mem::replace(&mut self.frame, placed.frame) != placed.frame {
+            self.window = Window::new(placed.frame.capacity);
+        }
+        self.window.move_to(placed.within);
+    }
+
+    /// Gives up as much of the window as a block of the frame that was entered will displace, or as memory demands.
+    pub(super) fn make_room(&mut self, placed: &Placed) {
+        if self.window.size() > 0 {
+            self.peak = self.peak.max(placed.memory());
+            let len = if placed.is_script() { 0 } else { placed.block.decoded_size as u64 };
+            let freed = self.window.make_room(len, self.options.window_limit().saturating_sub(placed.memory()));
+            self.keep_spare(freed);
+        }
+    }
+
+    pub(super) fn push(&mut self, placed: Placed, payload: Vec<u8>) {
+        let Placed { position, block, .. } = placed;
         self.model = if self.pool.len() == 0 { model(&block) } else { self.model.max(model(&block)) };
-        // A much larger buffer would hold memory that the budget does not know of.
-        let fits = self.spare.capacity() <= 2 * block.decoded_size || self.pool.threads() == 1;
-        let content = if fits { std::mem::take(&mut self.spare) } else { Vec::new() };
+        // A larger buffer would hold memory that neither the budget nor the window knows of.
+        let content = match placed.frame.capacity {
+            0 if self.spare.capacity() <= 2 * block.decoded_size || self.pool.threads() == 1 => {
+                std::mem::take(&mut self.spare)
+            }
+            0 => Vec::new(),
+            _ => Some(std::mem::take(&mut self.spare))
+                .filter(|spare| spare.capacity() <= block.decoded_size + SLACK)
+                .unwrap_or_default(),
+        };
+        self.queued.push_back(placed);
         self.pool.push(buffers(&block), move || decode(position, block, payload, content));
+    }
+
+    /// As [`BlockQueue::push`], for a decoder that takes every block in order.
+    pub(super) fn push_next(&mut self, placed: Placed, payload: Vec<u8>) {
+        if self.len() == 0 {
+            self.enter(&placed);
+            self.make_room(&placed);
+        }
+        self.push(placed, payload);
     }
 
     /// Whether [`BlockQueue::pop`] would give a block without waiting.
@@ -68,21 +155,63 @@ impl BlockQueue {
         self.pool.has_result()
     }
 
-    /// Waits for the oldest block's content, which has passed its checksum.
-    pub(super) fn pop(&mut self) -> Option<Result<Vec<u8>>> {
-        self.pool.pop()
+    /// Waits for the oldest block's bytes, which have passed their checksum.
+    pub(super) fn pop(&mut self) -> Option<(Placed, Result<Bytes>)> {
+        let (placed, bytes) = (self.queued.pop_front()?, self.pool.pop()?.map(Arc::new));
+        if let Ok(bytes) = &bytes
+            && placed.frame == self.frame
+            && !placed.is_script()
+        {
+            self.window.add(placed.address(), bytes);
+        }
+        Some((placed, bytes))
     }
 
-    /// Takes back a buffer that [`BlockQueue::pop`] gave.
-    pub(super) fn recycle(&mut self, buffer: Vec<u8>) {
-        if buffer.capacity() > 0 && buffer.capacity() as u64 <= self.budget / 8 {
+    /// As [`BlockQueue::pop`], for a decoder that takes every block in order.
+    pub(super) fn pop_next(&mut self) -> Option<(Placed, Result<Bytes>)> {
+        self.enter(&self.queued.front().copied()?);
+        self.pop()
+    }
+
+    /// Whether the window has this block of the frame that starts at `frame_start`.
+    pub(super) fn holds(&self, frame_start: u64, address: Address) -> bool {
+        self.frame.start == frame_start && self.window.get(address).is_ok()
+    }
+
+    /// A block of the frame that was entered; `None` if it has not come out of the queue. The splice at `position` asks.
+    pub(super) fn held(&self, address: Address, position: u64) -> Result<Option<Bytes>> {
+        match self.window.get(address) {
+            Ok(bytes) => Ok(Some(Arc::clone(bytes))),
+            Err(Missing::Unknown) => Ok(None),
+            Err(Missing::Other) => Err(no_such_source(position)),
+            Err(Missing::Expired) => Err(Error::Corrupt { position, reason: "a splice reaches beyond the window" }),
+            Err(Missing::Dropped) => Err(Error::MemoryLimit {
+                needed: self.window.capacity() + self.peak,
+                limit: self.options.window_limit(),
+            }),
+        }
+    }
+
+    /// Takes back bytes that [`BlockQueue::pop`] gave.
+    pub(super) fn recycle(&mut self, bytes: Option<Bytes>) {
+        self.keep_spare(bytes.and_then(Arc::into_inner));
+    }
+
+    fn keep_spare(&mut self, buffer: Option<Vec<u8>>) {
+        if let Some(buffer) = buffer.filter(|buffer| (1..=self.budget / 8).contains(&(buffer.capacity() as u64))) {
             self.spare = buffer;
         }
     }
 
     pub(super) fn clear(&mut self) {
         self.pool.clear();
+        self.queued.clear();
     }
+}
+
+/// The error for the splice at `position`.
+pub(super) fn no_such_source(position: u64) -> Error {
+    Error::Corrupt { position, reason: "a splice names a block that is not there" }
 }
 
 /// All that decoding `block` takes.

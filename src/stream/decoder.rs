@@ -1,11 +1,11 @@
 //! The `Read` adapter that decompresses.
 
 use std::io::{self, BufRead, Cursor, Read};
-use std::mem;
 use std::time::{Duration, Instant};
 
-use super::blocks::BlockQueue;
-use crate::frame::{Block, Reader, Source};
+use super::blocks::{BlockQueue, Frame, Placed};
+use super::part::Part;
+use crate::frame::{Entry, Reader, Role, Source};
 use crate::{Error, Options, Result};
 
 /// How long a slow input may hold back a block that is ready.
@@ -32,20 +32,31 @@ const PATIENCE: Duration = Duration::from_millis(20);
 pub struct Decoder<R: Read> {
     reader: Reader<R>,
     queue: BlockQueue,
-    /// A block whose header was read and which is not yet queued: its position, and its payload so far.
-    arriving: Option<(u64, Block, Vec<u8>)>,
-    /// The content of all blocks whose headers were read.
+    /// A block whose header was read and which is not yet queued, and its payload so far.
+    arriving: Option<(Placed, Vec<u8>)>,
+    /// The content, and the bytes of source blocks, in all whose headers were read.
     total: u64,
+    total_sources: u64,
     /// How reading ended, to be told once the queue is empty.
     ending: Option<Result<()>>,
-    current: Cursor<Vec<u8>>,
+    current: Part,
+    consumed: usize,
 }
 
 impl<R: Read> Decoder<R> {
     /// A decoder that reads from `input`, which needs no buffer of its own.
     pub fn new(input: R, options: &Options) -> Self {
         let (reader, queue) = (Reader::new(Source::new(input)), BlockQueue::new(options));
-        Self { reader, queue, arriving: None, total: 0, ending: None, current: Cursor::default() }
+        Self {
+            reader,
+            queue,
+            arriving: None,
+            total: 0,
+            total_sources: 0,
+            ending: None,
+            current: Part::Empty,
+            consumed: 0,
+        }
     }
 
     /// The underlying reader.
@@ -74,32 +85,42 @@ impl<R: Read> Decoder<R> {
     fn read_ahead(&mut self) -> Result<()> {
         let start = Instant::now();
         while self.queue.wants_more() && !(start.elapsed() > PATIENCE && self.queue.has_result()) {
-            let Some((_, block, payload)) = &mut self.arriving else {
+            let Some((placed, payload)) = &mut self.arriving else {
                 let Some(entry) = self.reader.next()? else {
                     self.ending = Some(Ok(()));
                     break;
                 };
-                if let Some(block) = entry.parsed.header.block() {
-                    self.total = self.total.saturating_add(block.decoded_size as u64);
-                    self.queue.options().check_output(self.total)?;
-                    self.arriving = Some((entry.position, block, Vec::new()));
-                }
+                self.arriving = self.place(&entry)?.map(|placed| (placed, Vec::new()));
                 continue;
             };
-            if !self.queue.admits(block)? {
+            if !self.queue.admits(placed)? {
                 break;
             }
-            let size = block.stored_size;
+            let size = placed.block.stored_size;
             self.reader.source.read_step(size, payload)?;
-            if let Some((position, block, payload)) = self.arriving.take_if(|(.., payload)| payload.len() == size) {
-                self.queue.push(position, block, payload);
+            if let Some((placed, payload)) = self.arriving.take_if(|(_, payload)| payload.len() == size) {
+                self.queue.push_next(placed, payload);
             }
         }
         Ok(())
     }
 
+    /// The block that `entry` starts, if it starts one that is within the limit on output.
+    fn place(&mut self, &Entry { position, parsed }: &Entry) -> Result<Option<Placed>> {
+        let Some((block, role)) = parsed.header.block() else { return Ok(None) };
+        self.total = self.total.saturating_add(parsed.header.content_size());
+        self.queue.options().check_output(self.total)?;
+        if role == Role::Source {
+            self.total_sources = self.total_sources.saturating_add(block.decoded_size as u64);
+            self.queue.options().check_sources(self.total_sources)?;
+        }
+        let (within, capacity) =
+            (parsed.header.within(), self.reader.opening().map_or(0, |opening| opening.capacity()));
+        Ok(Some(Placed { position, within, frame: Frame { start: position - within, capacity }, block, role }))
+    }
+
     /// The next block's content; `None` at the end of the stream.
-    fn next_block(&mut self) -> Result<Option<Vec<u8>>> {
+    fn next_block(&mut self) -> Result<Option<Part>> {
         if self.ending.is_none() {
             match self.read_ahead() {
                 Err(error) if !error.would_block() => self.ending = Some(Err(error)),
@@ -107,7 +128,7 @@ impl<R: Read> Decoder<R> {
                 _ => {}
             }
         }
-        let error = match self.queue.pop() {
+        let error = match self.queue.pop_next().map(|(placed, bytes)| Part::whole(&placed, bytes?, &self.queue)) {
             Some(Ok(content)) => return Ok(Some(content)),
             Some(Err(error)) => error,
             None => match self.ending.replace(Ok(())) {
@@ -123,16 +144,17 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.current.fill_buf()?.is_empty() {
-            self.queue.recycle(mem::take(&mut self.current).into_inner());
-            let Some(content) = self.next_block()? else { break };
-            self.current = Cursor::new(content);
+        while self.consumed >= self.current.len() {
+            self.queue.recycle(self.current.release());
+            self.consumed = 0;
+            let Some(part) = self.next_block()? else { break };
+            self.current = part;
         }
-        self.current.fill_buf()
+        Ok(self.current.at(self.consumed)?)
     }
 
     fn consume(&mut self, amount: usize) {
-        self.current.consume(amount);
+        self.consumed = self.consumed.saturating_add(amount);
     }
 }
 

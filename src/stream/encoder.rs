@@ -1,15 +1,18 @@
 //! The `Write` adapter that compresses.
 
-use std::borrow::Cow;
 use std::io::{self, Read, Write};
-use std::ops::Range;
-use std::sync::Arc;
+use std::mem;
 
+use super::coded::{self, Coded};
+use super::intake::Intake;
 use super::pool::Pool;
-use super::window::Window;
-use crate::frame::{self, Block, MAX_SHORT_SIZE};
+use crate::frame::{self, Block, MAX_SHORT_SIZE, Opening, Role};
 use crate::plan::Planner;
+use crate::window::{Gatherer, Job};
 use crate::{Error, Options, Result};
+
+/// Beyond this many, more jobs in waiting would keep no thread busier.
+const JOBS_PER_THREAD: usize = 1024;
 
 /// About what a long frame of one block costs over a short one.
 const LONG_FRAME_COST: usize = 40;
@@ -34,67 +37,37 @@ const LONG_FRAME_COST: usize = 40;
 pub struct Encoder<W: Write> {
     out: W,
     planner: Planner,
-    block_size: usize,
+    opening: Opening,
     /// Nothing has been cut yet, and the block size is not the user's, which only a long frame could record.
     may_be_short: bool,
     /// The long frame, once it is open.
     frame: Option<frame::Writer>,
-    /// The input that is not yet cut into blocks. It is shared only while a cut is being made.
-    window: Arc<Window>,
-    /// Earlier windows. Those that no block refers to any more are used again.
-    earlier: Vec<Arc<Window>>,
+    intake: Intake,
+    gatherer: Gatherer,
     pool: Pool<Result<Coded>>,
+    /// Of what the splices of the current span make.
+    spliced: crc32fast::Hasher,
     /// Is told the content size of each block that is done.
     pub(crate) on_block: Option<Box<dyn Fn(u64) + Send + Sync>>,
     failed: bool,
 }
 
-/// A block that is ready to be written.
-struct Coded {
-    block: Block,
-    /// `None` if the content is stored.
-    payload: Option<Vec<u8>>,
-    window: Arc<Window>,
-    range: Range<usize>,
-}
-
-impl Coded {
-    fn new(planner: Planner, window: Arc<Window>, start: usize, len: usize) -> Result<Self> {
-        let range = start..start + len;
-        let content = &window.content()[range.clone()];
-        let crc = crc32fast::hash(content);
-        let encoded = planner.encode(content).map_err(|error| Error::from_codec(error, 0))?;
-        let (coding, payload) = match encoded.payload {
-            payload if payload.len() < content.len() => (encoded.coding, Some(Cow::into_owned(payload))),
-            _ => (frame::stored(), None),
-        };
-        let stored_size = payload.as_ref().map_or(len, Vec::len);
-        Ok(Self { block: Block { coding, stored_size, decoded_size: len, crc }, payload, window, range })
-    }
-
-    fn content(&self) -> &[u8] {
-        &self.window.content()[self.range.clone()]
-    }
-
-    fn payload(&self) -> &[u8] {
-        self.payload.as_deref().unwrap_or_else(|| self.content())
-    }
-}
-
 impl<W: Write> Encoder<W> {
     /// An encoder that writes to `out`. It fails if an option is out of range.
     pub fn new(out: W, options: &Options) -> Result<Self> {
-        let (planner, block_size) = options.plan()?;
-        let per_thread = planner.main_method().encode_memory(block_size) + 3 * block_size as u64;
+        let (planner, opening) = options.plan()?;
+        let per_thread = planner.main_method().encode_memory(opening.block_size) + 3 * opening.block_size as u64;
+        let gatherer = Gatherer::new(planner, opening)?;
         Ok(Self {
             out,
             planner,
-            block_size,
+            opening,
             may_be_short: options.block_size.is_none(),
             frame: None,
-            window: Arc::new(Window::new(block_size)?),
-            earlier: Vec::new(),
-            pool: Pool::new(options.threads_within_budget(per_thread)),
+            intake: Intake::new(gatherer.step_size(), options.rsyncable.then_some(opening.block_size))?,
+            gatherer,
+            pool: Pool::new(options.threads_within_budget(per_thread, opening.capacity())),
+            spliced: crc32fast::Hasher::new(),
             on_block: None,
             failed: false,
         })
@@ -141,7 +114,7 @@ impl<W: Write> Encoder<W> {
 
     /// Runs a step whose failure leaves a gap in the stream, so that nothing may follow it.
     fn guarded(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        if std::mem::replace(&mut self.failed, true) {
+        if mem::replace(&mut self.failed, true) {
             return Err(Error::already_failed());
         }
         step(self)?;
@@ -151,72 +124,91 @@ impl<W: Write> Encoder<W> {
 
     /// Takes in the bytes that `read` gives.
     fn take(&mut self, read: impl FnOnce(&mut [u8]) -> io::Result<usize>) -> Result<usize> {
-        let window = Arc::get_mut(&mut self.window).filter(|_| !self.failed).ok_or_else(Error::already_failed)?;
-        let count = window.fill(read)?;
-        if window.is_full() {
-            self.guarded(|encoder| encoder.advance(false))?;
+        if self.failed {
+            return Err(Error::already_failed());
         }
+        let count = self.intake.fill(read)?;
+        self.guarded(Self::advance)?;
         Ok(count)
     }
 
-    /// Hands blocks from the front of the window to the workers, and gives how many bytes they cover.
-    fn cut(&mut self, take_all: bool) -> usize {
-        if self.window.content().is_empty() {
-            return 0;
+    /// Gathers what input it can, and waits until the workers have no more than they can use.
+    fn advance(&mut self) -> Result<()> {
+        while let Some(len) = self.intake.next_cut() {
+            self.gather_all(len)?;
         }
-        let (planner, mut start) = (self.planner, 0);
-        for len in planner.split(self.window.content(), take_all) {
-            let window = Arc::clone(&self.window);
-            self.pool.push(len as u64, move || Coded::new(planner, window, start, len));
-            start += len;
+        if self.intake.is_full() {
+            let taken = self.gatherer.take(self.intake.content())?;
+            self.intake.discard(taken);
         }
-        assert!(start > 0 && (!take_all || start == self.window.content().len()), "the plan drops input");
-        start
+        if self.submit() {
+            self.may_be_short = false;
+            self.pool.start();
+            // A block size for each thread keeps all of them busy while the next one is gathered.
+            let threads = if self.pool.threads() > 1 { self.pool.threads() } else { 0 };
+            while self.pool.weight() > threads as u64 * self.opening.block_size as u64
+                || self.pool.len() > threads * JOBS_PER_THREAD
+            {
+                self.write_next_block()?;
+            }
+        }
+        Ok(())
     }
 
-    /// Cuts the window, waits until the workers have no more than they can use, and opens the next window.
-    fn advance(&mut self, take_all: bool) -> Result<()> {
-        self.may_be_short = false;
-        let taken = self.cut(take_all);
-        self.pool.start();
-        // A window for each thread keeps all of them busy while the next one fills.
-        let allowed = if self.pool.threads() > 1 { self.pool.threads() } else { 0 };
-        while self.earlier.iter().chain([&self.window]).filter(|window| Arc::strong_count(window) > 1).count() > allowed
-            && self.pool.len() > 0
-        {
-            self.write_next_block()?;
-        }
-        if let Some(window) = Arc::get_mut(&mut self.window) {
-            window.discard(taken);
-            return Ok(());
-        }
-        let mut next = match self.earlier.iter().position(|window| Arc::strong_count(window) == 1) {
-            Some(free) => self.earlier.swap_remove(free),
-            None => Arc::new(Window::new(self.block_size)?),
-        };
-        Arc::get_mut(&mut next).expect("no block refers to it").restart_with(&self.window.content()[taken..]);
-        self.earlier.push(std::mem::replace(&mut self.window, next));
+    /// Makes jobs of the next `len` bytes and all before them.
+    fn gather_all(&mut self, len: usize) -> Result<()> {
+        self.gatherer.flush(&self.intake.content()[..len])?;
+        self.intake.discard(len);
         Ok(())
+    }
+
+    /// Hands the jobs that are ready to the workers; `false` if there are none.
+    fn submit(&mut self) -> bool {
+        let (planner, before) = (self.planner, self.pool.len());
+        while let Some(job) = self.gatherer.next_job() {
+            let weight = match &job {
+                Job::Content(kept) | Job::Source(kept) => kept.bytes().len(),
+                Job::Splice(draft) => draft.weight() / 4,
+            };
+            self.pool.push(weight as u64, move || Coded::new(planner, job));
+        }
+        self.pool.len() > before
     }
 
     fn open(&mut self) -> io::Result<(&mut frame::Writer, &mut W)> {
         let frame = match self.frame.take() {
             Some(frame) => frame,
-            None => frame::Writer::open(self.planner.main_method(), self.block_size, &mut self.out)?,
+            None => frame::Writer::open(self.opening, &mut self.out)?,
         };
         Ok((self.frame.insert(frame), &mut self.out))
     }
 
     fn write_block(&mut self, coded: &Coded) -> Result<()> {
+        let role = match &coded.job {
+            Job::Content(_) => Role::Content,
+            Job::Source(_) => Role::Source,
+            Job::Splice(draft) => {
+                let splice = draft.splice(coded.splice_crc);
+                self.spliced.combine(&crc32fast::Hasher::new_with_initial_len(splice.crc, splice.size as u64));
+                if draft.span_crc.is_some_and(|crc| crc != mem::take(&mut self.spliced).finalize()) {
+                    return Err(coded::self_check_failed());
+                }
+                Role::Splice(splice)
+            }
+        };
         let (frame, out) = self.open()?;
-        Ok(frame.block(coded.block, coded.payload(), out)?)
+        let address = frame.block(coded.block, role, coded.payload(), out)?;
+        if let Job::Content(kept) | Job::Source(kept) = &coded.job {
+            kept.address.get_or_init(|| address);
+        }
+        Ok(())
     }
 
     /// Waits for the oldest block.
     fn next_block(&mut self) -> Result<Option<Coded>> {
         let coded = self.pool.pop().transpose()?;
         if let (Some(coded), Some(on_block)) = (&coded, &self.on_block) {
-            on_block(coded.block.decoded_size as u64);
+            on_block(coded.job.content_size() as u64);
         }
         Ok(coded)
     }
@@ -229,25 +221,31 @@ impl<W: Write> Encoder<W> {
     }
 
     fn write_all_blocks(&mut self) -> Result<()> {
-        if !self.window.content().is_empty() {
-            self.advance(true)?;
-        }
         self.may_be_short = false;
+        self.gather_all(self.intake.content().len())?;
+        self.submit();
         while self.write_next_block()? {}
         Ok(())
     }
 
     fn close(&mut self) -> Result<()> {
-        let len = self.cut(true);
-        if self.may_be_short && len <= MAX_SHORT_SIZE && self.pool.len() <= 1 {
+        self.gather_all(self.intake.content().len())?;
+        if self.frame.is_none() && self.pool.len() == 0 && !self.gatherer.has_splices() {
+            // All is known, and no decoder need hold anything.
+            self.opening.window = None;
+        }
+        self.submit();
+        if self.may_be_short && self.opening.window.is_none() && self.pool.len() <= 1 {
             let Some(coded) = self.next_block()? else { return self.write_stored_short(&[]) };
-            let Block { coding, stored_size, .. } = coded.block;
-            // A short frame names one method, and that must be the user's if there is one.
-            if self.planner.method.is_none_or(|method| method == coding.method) {
-                return Ok(frame::write_short(coding.method, coded.block, coded.payload(), &mut self.out)?);
-            }
-            if len <= stored_size + LONG_FRAME_COST {
-                return self.write_stored_short(coded.content());
+            let Block { coding, stored_size, decoded_size, .. } = coded.block;
+            if decoded_size <= MAX_SHORT_SIZE {
+                // A short frame names one method, and that must be the user's if there is one.
+                if self.planner.method.is_none_or(|method| method == coding.method) {
+                    return Ok(frame::write_short(coding.method, coded.block, coded.payload(), &mut self.out)?);
+                }
+                if decoded_size <= stored_size + LONG_FRAME_COST {
+                    return self.write_stored_short(coded.kept());
+                }
             }
             self.write_block(&coded)?;
         }
@@ -257,9 +255,8 @@ impl<W: Write> Encoder<W> {
     }
 
     fn write_stored_short(&mut self, content: &[u8]) -> Result<()> {
-        let (coding, size) = (frame::stored(), content.len());
-        let block = Block { coding, stored_size: size, decoded_size: size, crc: crc32fast::hash(content) };
-        Ok(frame::write_short(self.planner.method.unwrap_or(coding.method), block, content, &mut self.out)?)
+        let block = coded::block(content, frame::stored(), None);
+        Ok(frame::write_short(self.planner.method.unwrap_or(block.coding.method), block, content, &mut self.out)?)
     }
 }
 

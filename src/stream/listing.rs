@@ -2,11 +2,13 @@
 
 use std::io::{Read, Seek};
 
-use crate::Result;
 use crate::codec::{Method, TextEncoding};
-use crate::frame::{Entry, Header, Reader, Source};
+use crate::frame::{Entry, Header, Reader, Role, Source};
+use crate::{Error, Result};
 
 /// The frames and blocks of a stream. Making one checks every header and decodes nothing.
+///
+/// It takes memory for each block. [`Lister`] gives the same one at a time.
 ///
 /// ```
 /// let packed = ucz::compress(&[b'a'; 10_000], &ucz::Options::new().block_size(4096))?;
@@ -36,6 +38,8 @@ pub struct FrameInfo {
     pub method: Method,
     /// The most content that a block may hold; `None` for a short frame, which is a single block.
     pub block_size: Option<usize>,
+    /// How far back its repeats may lie, as [`Options::window`](crate::Options::window) sets it; 0 if it has none.
+    pub window: u64,
     /// Its blocks, in order.
     pub blocks: Vec<BlockInfo>,
 }
@@ -56,48 +60,164 @@ pub struct BlockInfo {
     pub method: Method,
     /// Whether UTF-16 in it was coded as UTF-8.
     pub utf16: bool,
+    /// What it is for.
+    pub role: BlockRole,
+}
+
+/// What a block is for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BlockRole {
+    /// It holds its content.
+    Content,
+    /// It holds bytes for splices, and adds nothing to the content by itself.
+    #[non_exhaustive]
+    Source {
+        /// How many.
+        size: u64,
+    },
+    /// It makes its content from earlier blocks, none of which is a splice.
+    #[non_exhaustive]
+    Splice {
+        /// Their positions in the stream.
+        sources: Vec<u64>,
+    },
 }
 
 impl Listing {
     /// Lists `input` from its start, seeking over payloads.
     pub fn read(input: impl Read + Seek) -> Result<Self> {
-        let (source, len) = Source::rewound(input)?;
-        Self::walk(source, |reader| reader.hop(len))
+        Self::collect(Lister::read(input)?)
     }
 
     /// Lists an `input` that cannot seek, by reading all of it.
     pub fn scan(input: impl Read) -> Result<Self> {
-        Self::walk(Source::new(input), |_| Ok(()))
+        Self::collect(Lister::scan(input))
     }
 
-    fn walk<R: Read>(source: Source<R>, pass_payload: impl Fn(&mut Reader<R>) -> Result<()>) -> Result<Self> {
-        let (mut reader, mut listing) = (Reader::new(source), Self::default());
-        while let Some(entry) = reader.next()? {
-            listing.add(&entry);
-            pass_payload(&mut reader)?;
+    fn collect(mut lister: Lister<impl Read>) -> Result<Self> {
+        let mut frames = Vec::<FrameInfo>::new();
+        for listed in &mut lister {
+            match (listed?, frames.last_mut()) {
+                (Listed::Frame(frame), _) => push(&mut frames, frame)?,
+                (Listed::Block(block), Some(frame)) => push(&mut frame.blocks, block)?,
+                (Listed::Block(_), None) => unreachable!("a frame comes before its blocks"),
+            }
         }
-        listing.stored_size = reader.source.position();
-        Ok(listing)
+        Ok(Self { stored_size: lister.stored_size(), decoded_size: lister.decoded_size(), frames })
+    }
+}
+
+fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+    list.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
+    list.push(item);
+    Ok(())
+}
+
+/// One item of a [`Lister`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listed {
+    /// The start of a frame. Its `blocks` are empty, since they follow.
+    Frame(FrameInfo),
+    /// A block of the last frame.
+    Block(BlockInfo),
+}
+
+/// An iterator over the frames and blocks of a stream, in constant memory. It ends after the first error.
+///
+/// ```
+/// let packed = ucz::compress(&[b'a'; 10_000], &ucz::Options::new().block_size(4096))?;
+/// let mut lister = ucz::Lister::scan(&packed[..]);
+/// let blocks = lister.by_ref().filter(|listed| matches!(listed, Ok(ucz::Listed::Block(_)))).count();
+/// assert_eq!((blocks, lister.decoded_size()), (3, 10_000));
+/// # Ok::<(), ucz::Error>(())
+/// ```
+pub struct Lister<R> {
+    reader: Reader<R>,
+    /// Moves past a payload in an input of this length.
+    pass_payload: fn(&mut Reader<R>, u64) -> Result<()>,
+    len: u64,
+    decoded_size: u64,
+    /// The block of a short frame that was just given.
+    waiting: Option<BlockInfo>,
+    has_ended: bool,
+}
+
+impl<R: Read + Seek> Lister<R> {
+    /// Lists `input` from its start, seeking over payloads.
+    pub fn read(input: R) -> Result<Self> {
+        let (source, len) = Source::rewound(input)?;
+        Ok(Self { pass_payload: Reader::hop, len, ..Self::over(source) })
+    }
+}
+
+impl<R: Read> Lister<R> {
+    /// Lists an `input` that cannot seek, by reading all of it.
+    pub fn scan(input: R) -> Self {
+        Self::over(Source::new(input))
     }
 
-    fn add(&mut self, &Entry { position, parsed }: &Entry) {
-        let mut open =
-            |method, block_size| self.frames.push(FrameInfo { position, method, block_size, blocks: vec![] });
-        match parsed.header {
-            Header::Long { method, block_size } => open(method, Some(block_size)),
-            Header::Short { method, .. } => open(method, None),
-            Header::Record { .. } => {}
+    fn over(source: Source<R>) -> Self {
+        let reader = Reader::new(source);
+        Self { reader, pass_payload: |_, _| Ok(()), len: 0, decoded_size: 0, waiting: None, has_ended: false }
+    }
+
+    /// How much of the stream was read. After the last item, that is its length with any padding.
+    pub fn stored_size(&self) -> u64 {
+        self.reader.source.position()
+    }
+
+    /// The length of the content so far.
+    pub fn decoded_size(&self) -> u64 {
+        self.decoded_size
+    }
+
+    fn advance(&mut self) -> Result<Option<Listed>> {
+        while self.waiting.is_none() {
+            let Some(entry) = self.reader.next()? else { return Ok(None) };
+            (self.pass_payload)(&mut self.reader, self.len)?;
+            self.waiting = self.block(&entry);
+            let (method, block_size, window) = match entry.parsed.header {
+                Header::Long(opening) => (opening.method, Some(opening.block_size), opening.window),
+                Header::Short { method, .. } => (method, None, None),
+                Header::Record { .. } => continue,
+            };
+            let (position, window) = (entry.position, window.map_or(0, |window| window.bytes()));
+            return Ok(Some(Listed::Frame(FrameInfo { position, method, block_size, window, blocks: Vec::new() })));
         }
-        if let (Some(block), Some(frame)) = (parsed.header.block(), self.frames.last_mut()) {
-            frame.blocks.push(BlockInfo {
-                position,
-                offset: self.decoded_size,
-                stored_size: parsed.total_len(),
-                decoded_size: block.decoded_size as u64,
-                method: block.coding.method,
-                utf16: block.coding.encoding == TextEncoding::Utf16,
-            });
-            self.decoded_size = self.decoded_size.saturating_add(block.decoded_size as u64);
-        }
+        Ok(self.waiting.take().map(Listed::Block))
+    }
+
+    fn block(&mut self, &Entry { position, parsed }: &Entry) -> Option<BlockInfo> {
+        let ((block, role), offset) = (parsed.header.block()?, self.decoded_size);
+        self.decoded_size = offset.saturating_add(parsed.header.content_size());
+        let frame_start = position - parsed.header.within();
+        let role = match role {
+            Role::Content => BlockRole::Content,
+            Role::Source => BlockRole::Source { size: block.decoded_size as u64 },
+            Role::Splice(splice) => BlockRole::Splice {
+                sources: splice.sources().iter().map(|source| frame_start + source.position).collect(),
+            },
+        };
+        Some(BlockInfo {
+            position,
+            offset,
+            stored_size: parsed.total_len(),
+            decoded_size: parsed.header.content_size(),
+            method: block.coding.method,
+            utf16: block.coding.encoding == TextEncoding::Utf16,
+            role,
+        })
+    }
+}
+
+impl<R: Read> Iterator for Lister<R> {
+    type Item = Result<Listed>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = if self.has_ended { None } else { self.advance().transpose() };
+        self.has_ended = !matches!(item, Some(Ok(_)));
+        item
     }
 }

@@ -1,23 +1,28 @@
 //! Streams of any length: the `Read`, `Write` and `Seek` adapters and the workers behind them.
 
 mod blocks;
+mod coded;
 mod decoder;
 mod encoder;
+mod intake;
 mod listing;
+mod map;
 mod oneshot;
+mod part;
 mod pool;
+mod prefix;
 mod recovery;
 mod salvage;
+mod search;
 mod seekable;
-mod window;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
-pub use listing::{BlockInfo, FrameInfo, Listing};
+pub use listing::{BlockInfo, BlockRole, FrameInfo, Listed, Lister, Listing};
 pub use oneshot::{compress, compress_raw, decompress, decompress_raw};
 pub(crate) use pool::Pool;
+pub(crate) use prefix::copy_before;
 pub use recovery::{Piece, Recovery};
-pub(crate) use seekable::FrameSpan;
 pub use seekable::SeekableDecoder;
 
 /// `Read::read` for a type that has `BufRead`.

@@ -1,159 +1,96 @@
 //! Finds the blocks of a damaged stream, and where content is missing between them.
 //!
 //! A block that was stored as it is may hold another ucz stream, whose headers are as valid as the outer ones. So
-//! this works in two passes: the first finds every header, and the second drops those that lie inside a frame.
+//! the search runs twice: the first time it notes where chains of headers break and resume, and the second time it drops
+//! the headers that lie inside a frame. Memory grows with the damage, and not with the stream.
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{Read, Seek};
 
-use super::blocks;
-use crate::codec::Algorithm;
-use crate::frame::{self, Block, Entry, Fault, Header, LEAD, Source};
-use crate::{Options, Result};
-
-/// Hostile headers can all claim the same bytes, and to check each claim would take quadratic time. So checks that
-/// fail may read the input only this many times over.
-const CHECK_ALLOWANCE: u64 = 8;
+use super::blocks::{self, Placed};
+use super::search::{Found, Search};
+use crate::codec::{Algorithm, MAX_BLOCK_SIZE};
+use crate::frame::{Entry, Header, Role, Source, WindowSize};
+use crate::{Error, Options, Result};
 
 /// What to do for one part of the content.
+#[allow(clippy::large_enum_variant, reason = "only a few wait at a time")]
 pub(super) enum Step {
-    /// Decode the block at this position, whose payload starts at `payload_at`.
-    Decode { position: u64, payload_at: u64, block: Block },
+    /// Decode this block, whose payload starts at `payload_at`.
+    Decode { placed: Placed, payload_at: u64 },
     /// Report this many bytes as lost; `None` if there is no telling how many.
     Lost(Option<u64>),
 }
 
-/// The steps that give all that is left of the stream in `source`, which is `len` bytes long.
-pub(super) fn plan(source: &mut Source<impl Read + Seek>, len: u64, options: &Options) -> Result<VecDeque<Step>> {
-    let found = find_headers(source, len, options)?;
-    let last_of_origin: HashMap<i128, u64> = found.iter().map(|found| (found.origin(), found.entry.position)).collect();
-    let mut walk = Walk::default();
-    for item in &found {
-        let origin = walk.frame.as_ref().map_or(walk.end.into(), |frame| frame.origin);
-        let frame_goes_on = last_of_origin.get(&origin).is_some_and(|&last| last > item.entry.position);
-        let nested = item.origin() != origin && (frame_goes_on || walk.lies_in_last_payload(item));
-        if !nested {
-            walk.accept(item);
-        }
-    }
-    if walk.frame.is_some() || walk.end < len || found.is_empty() {
-        walk.steps.push_back(Step::Lost(None));
-    }
-    Ok(walk.steps)
-}
-
-/// A header that passed its checksum.
-#[derive(Clone, Copy)]
-struct Found {
-    entry: Entry,
-    /// Where its payload and any padding end.
-    next: u64,
-    /// The position of the last header in the unbroken chain that leads on from it; or `u64::MAX` if that chain
-    /// closes a frame with the input's last byte.
-    reach: u64,
-    /// Its payload is cut off by the end of the input, or is not a block and fails its checksum.
-    broken: bool,
-}
-
-impl Found {
-    /// Where its frame starts, if no bytes were added or removed before it.
-    fn origin(&self) -> i128 {
-        match self.entry.parsed.header {
-            Header::Record { position, .. } => i128::from(self.entry.position) - i128::from(position),
-            _ => self.entry.position.into(),
-        }
-    }
-}
-
-/// Hops from header to header, and searches byte by byte wherever a hop does not land on the one that is due.
-fn find_headers(source: &mut Source<impl Read + Seek>, len: u64, options: &Options) -> Result<Vec<Found>> {
-    let mut search = Search { source, len, options, allowance: len.saturating_mul(CHECK_ALLOWANCE) };
-    let mut found: Vec<Found> = Vec::new();
-    while search.source.skip_to(|byte| byte == LEAD)? {
-        let position = search.source.position();
-        let expected = position == found.last().map_or(0, |last| last.next);
-        let item = match search.source.peek_header()? {
-            Ok(parsed) => search.follow(Entry { position, parsed }, expected)?,
-            // A short frame's check is too weak to tell a newer version from damage.
-            Err(fault @ Fault::Unsupported(_)) if expected && !frame::starts_short(search.source.buffered()) => {
-                return Err(search.source.blame(fault));
-            }
-            Err(_) => None,
-        };
-        match item {
-            Some(item) => found.push(item),
-            None => search.source.seek(position + 1)?,
-        }
-    }
-    let mut later: Option<Found> = None;
-    for item in found.iter_mut().rev() {
-        let Entry { position, parsed } = item.entry;
-        if parsed.header.closes_frame() && position + parsed.total_len() == len {
-            item.reach = u64::MAX;
-        } else if let Some(later) = later.filter(|later| later.entry.position == item.next) {
-            item.reach = later.reach;
-        }
-        later = Some(*item);
-    }
-    Ok(found)
-}
-
-/// The first pass.
-struct Search<'a, R> {
-    source: &'a mut Source<R>,
+/// Gives the steps that save all that is left of a stream.
+pub(super) struct Salvage {
     len: u64,
-    options: &'a Options,
-    /// How many more bytes may be read in padding and in checks that fail.
-    allowance: u64,
+    /// For each unbroken chain of headers, the position of its last one; or `u64::MAX` if that closes a frame with the
+    /// input's last byte.
+    chain_ends: Vec<u64>,
+    /// For each start of a frame, the last place where its records resume after those of another.
+    resumptions: HashMap<i128, u64>,
+    has_splices: bool,
+    /// `None` once it has ended.
+    search: Option<Search>,
+    /// The number of the chain that was last met, counted from 1, and where it goes on.
+    chain: (usize, Option<u64>),
+    walk: Walk,
 }
 
-impl<R: Read + Seek> Search<'_, R> {
-    /// Moves to where the search goes on after `entry`. It gives `None` if that is no header after all.
-    fn follow(&mut self, entry: Entry, expected: bool) -> Result<Option<Found>> {
-        let Entry { position, parsed } = entry;
-        let (header, end) = (parsed.header, position + parsed.total_len());
-        let mut item = Found { entry, next: end, reach: position, broken: end > self.len };
-        self.source.seek(end.min(self.len))?;
-        if header.closes_frame() && !item.broken && self.allowance > 0 {
-            self.source.skip_to(|byte| byte != 0)?;
-            item.next = self.source.position();
-            self.allowance = self.allowance.saturating_sub(item.next - end);
+impl Salvage {
+    /// Runs the first search of `source`, which is `len` bytes long.
+    pub(super) fn new(source: &mut Source<impl Read + Seek>, len: u64, options: &Options) -> Result<Self> {
+        let (mut chain_ends, mut resumptions, mut has_splices) = (Vec::new(), HashMap::new(), false);
+        let (mut search, mut last) = (Search::new(len), None::<Found>);
+        while let Some(item) = search.next(source, options)? {
+            let Entry { position, parsed } = item.entry;
+            if last.is_some_and(|last| last.next == position) {
+                chain_ends.pop();
+            }
+            chain_ends.try_reserve(1).and_then(|()| resumptions.try_reserve(1)).map_err(|_| Error::OutOfMemory)?;
+            let is_last = parsed.header.closes_frame() && position + parsed.total_len() == len;
+            chain_ends.push(if is_last { u64::MAX } else { position });
+            if !parsed.header.opens_frame() && last.is_some_and(|last| last.origin() != item.origin()) {
+                resumptions.insert(item.origin(), position);
+            }
+            has_splices |= matches!(parsed.header.block(), Some((_, Role::Splice(_))));
+            last = Some(item);
         }
-        let leads_on = item.next == self.len
-            || self.source.peek_header()?.is_ok_and(|next| match next.header {
-                Header::Record { position: stated, .. } => i128::from(end) - i128::from(stated) == item.origin(),
-                _ => header.closes_frame(),
-            });
-        // One byte of check lets chance pass for a short frame's header.
-        let doubtful = matches!(header, Header::Short { .. }) && !expected;
-        let trusted = leads_on && !doubtful && header.plain_payload().is_none();
-        let intact = !item.broken && (trusted || self.payload_is_intact(&entry)?);
-        if doubtful && !intact {
-            return Ok(None);
-        }
-        item.broken |= !intact && header.block().is_none();
-        // If bytes were removed from the payload, the next header lies within its stated size.
-        self.source.seek(if intact || leads_on { item.next } else { position + parsed.len as u64 })?;
-        Ok(Some(item))
+        let mut salvage =
+            Self { len, chain_ends, resumptions, has_splices, search: None, chain: (0, None), walk: Walk::default() };
+        salvage.restart();
+        Ok(salvage)
     }
 
-    fn payload_is_intact(&mut self, &Entry { position, parsed }: &Entry) -> Result<bool> {
-        let header = parsed.header;
-        let Some(left) = self.allowance.checked_sub(header.payload_size() as u64) else { return Ok(false) };
-        self.source.seek(position + parsed.len as u64)?;
-        let intact = match (header.block(), header.plain_payload()) {
-            (Some(block), _) if self.options.check_memory(blocks::memory(&block)).is_ok() => {
-                let mut payload = Vec::new();
-                self.source.read_up_to(block.stored_size, &mut payload)?;
-                blocks::decode(position, block, payload, Vec::new()).is_ok()
+    pub(super) fn restart(&mut self) {
+        // Where a frame's header is lost, its window may have been of any size.
+        let unknown_capacity = if self.has_splices { WindowSize::MAX.bytes() + MAX_BLOCK_SIZE as u64 } else { 0 };
+        (self.search, self.chain) = (Some(Search::new(self.len)), (0, None));
+        self.walk = Walk { unknown_capacity, ..Walk::default() };
+    }
+
+    pub(super) fn next(&mut self, source: &mut Source<impl Read + Seek>, options: &Options) -> Result<Option<Step>> {
+        while let Some(search) = self.search.as_mut().filter(|_| self.walk.steps.is_empty()) {
+            let walk = &mut self.walk;
+            let Some(item) = search.next(source, options)? else {
+                if walk.frame.is_some() || walk.end < self.len || self.chain_ends.is_empty() {
+                    walk.steps.push_back(Step::Lost(None));
+                }
+                self.search = None;
+                break;
+            };
+            let position = item.entry.position;
+            self.chain = (self.chain.0 + usize::from(self.chain.1 != Some(position)), Some(item.next));
+            let chain_end = self.chain_ends.get(self.chain.0 - 1).copied().unwrap_or(position);
+            let origin = walk.frame.as_ref().map_or(walk.end.into(), |frame| frame.origin);
+            let frame_goes_on = self.resumptions.get(&origin).is_some_and(|&last| last > position);
+            let nested = item.origin() != origin && (frame_goes_on || walk.lies_in_last_payload(&item, chain_end));
+            if !nested {
+                walk.accept(&item);
             }
-            (_, Some(payload)) => self.source.passes_checksum(payload)?,
-            (block, None) => block.is_none(),
-        };
-        if !intact {
-            self.allowance = left;
         }
-        Ok(intact)
+        Ok(self.walk.steps.pop_front())
     }
 }
 
@@ -166,7 +103,7 @@ struct Frame {
     offset: u64,
 }
 
-/// The second pass.
+/// Turns the headers that count into steps.
 #[derive(Default)]
 struct Walk {
     steps: VecDeque<Step>,
@@ -174,6 +111,10 @@ struct Walk {
     last: Option<Found>,
     /// Where the last header that was accepted says that the next one starts.
     end: u64,
+    /// Whether the last step was a loss.
+    is_explained: bool,
+    window: blocks::Frame,
+    unknown_capacity: u64,
 }
 
 impl Walk {
@@ -184,13 +125,18 @@ impl Walk {
     }
 
     /// Whether `item` is content of the last block, rather than what follows a cut in that block.
-    fn lies_in_last_payload(&self, item: &Found) -> bool {
+    fn lies_in_last_payload(&self, item: &Found, chain_end: u64) -> bool {
         let Some(last) = self.last else { return false };
-        let keeps_bytes = last.entry.parsed.header.block().is_none_or(|block| {
+        let keeps_bytes = last.entry.parsed.header.block().is_none_or(|(block, _)| {
             matches!(block.coding.method.algorithm(), Algorithm::Store | Algorithm::Zstd | Algorithm::Pack)
         });
         let moved_up = item.origin() < last.origin() && self.continued_by(&item.entry.parsed.header).is_some();
-        item.reach < self.end && keeps_bytes && !moved_up
+        chain_end < self.end && keeps_bytes && !moved_up
+    }
+
+    fn lose(&mut self, len: Option<u64>) {
+        self.steps.push_back(Step::Lost(len));
+        self.is_explained = true;
     }
 
     fn accept(&mut self, item: &Found) {
@@ -206,22 +152,31 @@ impl Walk {
             Some(frame) if item.origin() < i128::from(self.end) || stated == frame.due => offset - frame.offset,
             _ => {
                 if self.frame.is_some() || item.origin() > i128::from(self.end) {
-                    self.steps.push_back(Step::Lost(None));
+                    self.lose(None);
                 }
                 offset
             }
         };
         let headless = self.frame.is_none() && !parsed.header.opens_frame();
-        let explained = matches!(self.steps.back(), Some(Step::Lost(_)));
-        if missing > 0 || (!explained && (!adjacent || headless)) {
-            self.steps.push_back(Step::Lost(Some(missing)));
+        if missing > 0 || (!self.is_explained && (!adjacent || headless)) {
+            self.lose(Some(missing));
         }
-        let block = parsed.header.block();
-        let size = block.map_or(0, |block| block.decoded_size as u64);
-        match block {
-            _ if item.broken => self.steps.push_back(Step::Lost(Some(size))),
-            Some(block) => {
-                self.steps.push_back(Step::Decode { position, payload_at: position + parsed.len as u64, block })
+        // Sources are known by their checksums too, so it does no harm if two frames are taken for one.
+        if self.last.is_none_or(|last| last.entry.parsed.header.within() >= stated) {
+            let capacity = match parsed.header {
+                Header::Long(opening) => opening.capacity(),
+                Header::Short { .. } => 0,
+                Header::Record { .. } => self.unknown_capacity,
+            };
+            self.window = blocks::Frame { start: position, capacity };
+        }
+        let size = parsed.header.content_size();
+        match parsed.header.block() {
+            _ if item.broken => self.lose(Some(size)),
+            Some((block, role)) => {
+                let placed = Placed { position, within: stated, frame: self.window, block, role };
+                self.steps.push_back(Step::Decode { placed, payload_at: position + parsed.len as u64 });
+                self.is_explained = false;
             }
             None => {}
         }

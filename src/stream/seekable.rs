@@ -1,16 +1,24 @@
 //! The `Read + Seek` adapter.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
-use std::mem;
-use std::ops::Range;
 
-use super::blocks::BlockQueue;
-use crate::frame::{Body, Extent, Header, IndexedFrame, Reader, Source};
+use super::blocks::{self, BlockQueue, Placed};
+use super::map::{Frame, Located, Map, Mark};
+use super::part::{Part, Spliced};
+use crate::frame::{Address, Body, Header, MAX_SOURCES, Role, Source};
+use crate::window::Bytes;
 use crate::{Error, Options, Result};
+
+/// The most sources that are noted for reading ahead.
+const MAX_AHEAD: usize = 2 * MAX_SOURCES;
 
 /// Reads any part of a stream's content, decoding only the blocks that hold it.
 ///
-/// Every byte that it gives has passed its block's checksum. A damaged block fails the reads that touch it, and no
+/// Each byte needs one block, and the short script that says which. Up to a block size of content that lies under one
+/// script needs at most 16 blocks. Blocks that were decoded are kept for later reads, up to the stream's window.
+///
+/// Every byte that it gives has passed its block's checksum. A damaged block fails the reads that need it, and no
 /// others. [`Options::max_output`] does not apply, since the caller chooses how much to read.
 ///
 /// ```
@@ -27,41 +35,26 @@ use crate::{Error, Options, Result};
 /// ```
 pub struct SeekableDecoder<R: Read + Seek> {
     source: Source<R>,
-    frames: Vec<FrameSpan>,
-    blocks: Vec<Place>,
+    map: Map,
     /// Where the next read starts, in the content.
     offset: u64,
-    read_ahead_end: u64,
-    /// The block that was read last, and where its content starts.
-    current: Vec<u8>,
-    current_start: u64,
-    /// It holds consecutive blocks, of which the first is `blocks[first_queued]`.
+    /// The block or splice that was read last.
+    current: Option<Located>,
+    part: Part,
+    hint: Mark,
     queue: BlockQueue,
-    first_queued: usize,
+    ahead: Ahead,
 }
 
-/// Where one frame lies.
-#[derive(Clone, Debug)]
-pub(crate) struct FrameSpan {
-    /// In the input.
-    pub(crate) stored: Range<u64>,
-    /// In the content.
-    pub(crate) decoded: Range<u64>,
-    /// The positions of its skippable records in the input.
-    pub(crate) skippables: Vec<u64>,
-}
-
-/// Where one block lies.
-struct Place {
-    extent: Extent,
+/// What to decode before it is asked for.
+#[derive(Default)]
+struct Ahead {
+    /// The content up to `end` is wanted, and that before `offset` has been seen to.
     offset: u64,
-    frame: usize,
-}
-
-impl Place {
-    fn decoded(&self) -> Range<u64> {
-        self.offset..self.offset + self.extent.decoded_size
-    }
+    end: u64,
+    hint: Mark,
+    /// Blocks that splices will need.
+    sources: VecDeque<(Frame, Address)>,
 }
 
 impl<R: Read + Seek> SeekableDecoder<R> {
@@ -69,43 +62,19 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// headers. It fails if the stream is truncated.
     pub fn new(input: R, options: &Options) -> Result<Self> {
         let (source, len) = Source::rewound(input)?;
-        let (source, found) = find_frames(source, len)?;
-        let (mut frames, mut blocks, mut offset) = (Vec::new(), Vec::new(), 0_u64);
-        for IndexedFrame { start, end, extents } in found {
-            let (first, mut skippables) = (offset, Vec::new());
-            for extent in extents {
-                if extent.decoded_size == 0 {
-                    skippables.push(extent.position);
-                } else {
-                    blocks.push(Place { extent, offset, frame: frames.len() });
-                    let too_long = Error::Corrupt { position: extent.position, reason: "the content is too long" };
-                    offset = offset.checked_add(extent.decoded_size).ok_or(too_long)?;
-                }
-            }
-            frames.push(FrameSpan { stored: start..end, decoded: first..offset, skippables });
-        }
-        let (current, queue) = (Vec::new(), BlockQueue::new(options));
-        Ok(Self {
-            source,
-            frames,
-            blocks,
-            offset: 0,
-            read_ahead_end: 0,
-            current,
-            current_start: 0,
-            queue,
-            first_queued: 0,
-        })
+        let (map, source) = Map::read(source, len)?;
+        let (part, hint, ahead) = Default::default();
+        Ok(Self { source, map, offset: 0, current: None, part, hint, queue: BlockQueue::new(options), ahead })
     }
 
     /// The length of the whole content.
     pub fn decoded_size(&self) -> u64 {
-        self.blocks.last().map_or(0, |place| place.decoded().end)
+        self.map.content_size
     }
 
     /// Says that reading will go on up to the offset `end`, so that the blocks before it can be decoded in parallel.
     pub fn read_ahead_to(&mut self, end: u64) {
-        self.read_ahead_end = end;
+        self.ahead.end = end.min(self.decoded_size());
     }
 
     /// The underlying reader.
@@ -113,17 +82,14 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         self.source.inner
     }
 
-    pub(crate) fn frames(&self) -> &[FrameSpan] {
-        &self.frames
+    /// Whether no whole block lies between two offsets in the content, of which `earlier` comes first.
+    pub(crate) fn are_near(&self, earlier: u64, later: u64) -> bool {
+        self.map.rank(later) <= self.map.rank(earlier) + 1
     }
 
-    /// The part of the content that each block holds.
-    pub(crate) fn block_offsets(&self) -> impl Iterator<Item = Range<u64>> {
-        self.blocks.iter().map(Place::decoded)
-    }
-
-    /// The payload of the skippable record at `position`; `None` if it has another tag.
-    pub(crate) fn read_skippable(&mut self, position: u64, tag: u64) -> Result<Option<Vec<u8>>> {
+    /// The payload of the last skippable record of the last frame; `None` if there is none with this tag.
+    pub(crate) fn last_skippable(&mut self, tag: u64) -> Result<Option<Vec<u8>>> {
+        let Some(position) = self.map.last_aside else { return Ok(None) };
         match self.source.header_at(position)?.header {
             Header::Record { body: Body::Skippable { tag: found, payload }, .. } if found == tag => {
                 self.queue.options().check_memory(payload.size as u64)?;
@@ -134,85 +100,123 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         }
     }
 
-    /// Queues `blocks[number]`; `false` if there is no memory for it yet.
-    fn enqueue(&mut self, number: usize) -> Result<bool> {
-        let Place { extent, offset, frame } = self.blocks[number];
-        let frame = &self.frames[frame];
-        let parsed = self.source.header_at(extent.position)?;
-        let in_place = match parsed.header {
-            Header::Record { position, offset: within, .. } => {
-                (position, within) == (extent.position - frame.stored.start, offset - frame.decoded.start)
-            }
-            _ => extent.position == frame.stored.start,
+    /// Makes what holds the offset current.
+    fn enter(&mut self) -> Result<()> {
+        let last_end = self.current.take().map_or(u64::MAX, |last| last.content.end);
+        self.queue.recycle(self.part.release());
+        let located = self.map.locate(&mut self.source, self.offset, &mut self.hint)?;
+        if !(last_end..=self.ahead.offset).contains(&located.content.start) {
+            self.queue.clear();
+            self.ahead.sources.clear();
+            self.ahead.offset = 0;
+        }
+        self.ahead.offset = self.ahead.offset.max(located.content.end);
+        let placed = located.placed;
+        self.queue.enter(&placed);
+        self.part = if let Role::Splice(splice) = placed.role {
+            // A script is quick, and must not wait behind blocks that are being read ahead.
+            self.queue.options().check_memory(placed.memory())?;
+            self.queue.make_room(&placed);
+            let script = blocks::decode(placed.position, placed.block, self.payload(&placed)?, Vec::new())?;
+            Part::Spliced(Spliced::new(placed.position, splice, &script)?)
+        } else {
+            let held = self.queue.held(placed.address(), placed.position).unwrap_or(None);
+            Part::Plain(held.map_or_else(|| self.fetch(placed), Ok)?)
         };
-        let block = parsed.header.block().filter(|block| {
-            in_place && parsed.total_len() == extent.len && block.decoded_size as u64 == extent.decoded_size
-        });
-        let block = block.ok_or(Error::Corrupt { position: extent.position, reason: "a block is out of place" })?;
-        if !self.queue.admits(&block)? {
+        self.current = Some(located);
+        Ok(())
+    }
+
+    /// Attaches the source that the current splice needs at the offset, if it lacks that.
+    fn attach_source(&mut self) -> Result<()> {
+        let (Some(Located { placed, frame, content }), Part::Spliced(spliced)) = (&self.current, &self.part) else {
+            return Ok(());
+        };
+        let (position, frame, start) = (placed.position, *frame, (self.offset - content.start) as usize);
+        let end = (self.ahead.end.clamp(self.offset + 1, content.end) - content.start) as usize;
+        let missing =
+            |range| spliced.script.needs(range).filter_map(|(source, _)| source).filter(|&n| !spliced.has(Some(n)));
+        let Some(number) = missing(start..start + 1).next() else { return Ok(()) };
+        let address = spliced.splice.sources()[number];
+        let bytes = match self.queue.held(address, position)? {
+            Some(bytes) => bytes,
+            None => {
+                let mut later = Vec::new();
+                for number in missing(start..end) {
+                    later.extend((!later.contains(&number)).then_some(number));
+                }
+                later.into_iter().rev().for_each(|number| {
+                    self.ahead.sources.push_front((frame, spliced.splice.sources()[number]));
+                });
+                self.ahead.sources.truncate(MAX_AHEAD);
+                let source = frame.source(&mut self.source, address, position)?;
+                self.fetch(source)?
+            }
+        };
+        if let Part::Spliced(spliced) = &mut self.part { spliced.attach(number, bytes) } else { Ok(()) }
+    }
+
+    /// The bytes of a block of the current frame.
+    fn fetch(&mut self, placed: Placed) -> Result<Bytes> {
+        self.queue.make_room(&placed);
+        while !self.queue.contains(placed.position) && !self.enqueue(placed)? {
+            self.queue.pop();
+        }
+        // A fault in a later block is met again, and reported, when that block is read.
+        while self.queue.wants_more() && self.read_ahead().unwrap_or(false) {}
+        loop {
+            let (done, bytes) = self.queue.pop().expect("the block was queued");
+            if done.position == placed.position {
+                return bytes;
+            }
+        }
+    }
+
+    /// Takes one step towards queueing what will be read; `false` if there is none to take.
+    fn read_ahead(&mut self) -> Result<bool> {
+        let placed = if let Some((frame, address)) = self.ahead.sources.pop_front() {
+            if self.queue.holds(frame.start, address) {
+                return Ok(true);
+            }
+            frame.source(&mut self.source, address, 0)?
+        } else if self.ahead.offset < self.ahead.end {
+            let Located { placed, frame, content } =
+                self.map.locate(&mut self.source, self.ahead.offset, &mut self.ahead.hint)?;
+            if let Role::Splice(splice) = placed.role {
+                // Only its script can say which sources a part of it needs.
+                let is_wanted = content.end <= self.ahead.end;
+                if is_wanted {
+                    self.ahead.sources.extend(splice.sources().iter().map(|&address| (frame, address)));
+                    self.ahead.offset = content.end;
+                }
+                return Ok(is_wanted);
+            }
+            self.ahead.offset = content.end;
+            placed
+        } else {
+            return Ok(false);
+        };
+        Ok(self.queue.holds(placed.frame.start, placed.address())
+            || self.queue.contains(placed.position)
+            || self.enqueue(placed)?)
+    }
+
+    /// `false` if there is no memory for the block yet.
+    fn enqueue(&mut self, placed: Placed) -> Result<bool> {
+        if !self.queue.admits(&placed)? {
             return Ok(false);
         }
-        let mut payload = Vec::new();
-        self.source.read_up_to(block.stored_size, &mut payload)?;
-        self.queue.push(extent.position, block, payload);
+        let payload = self.payload(&placed)?;
+        self.queue.push(placed, payload);
         Ok(true)
     }
 
-    /// Makes `blocks[number]` the current block.
-    fn load(&mut self, number: usize) -> Result<()> {
-        self.queue.recycle(mem::take(&mut self.current));
-        if !(self.first_queued..self.first_queued + self.queue.len()).contains(&number) {
-            self.queue.clear();
-            self.first_queued = number;
-            self.enqueue(number)?;
-        }
-        while self.first_queued < number {
-            self.queue.pop();
-            self.first_queued += 1;
-        }
-        loop {
-            let next = self.first_queued + self.queue.len();
-            let wanted = self.blocks.get(next).is_some_and(|place| place.offset < self.read_ahead_end);
-            // A fault in a later block is met again, and reported, when that block is read.
-            if !(wanted && self.queue.wants_more() && self.enqueue(next).unwrap_or(false)) {
-                break;
-            }
-        }
-        self.first_queued += 1;
-        self.current = self.queue.pop().expect("the block was queued")?;
-        self.current_start = self.blocks[number].offset;
-        Ok(())
+    fn payload(&mut self, placed: &Placed) -> Result<Vec<u8>> {
+        let mut payload = Vec::new();
+        self.source.header_at(placed.position)?;
+        self.source.read_up_to(placed.block.stored_size, &mut payload)?;
+        Ok(payload)
     }
-}
-
-/// Every frame: those at the end by their indexes, as far back as that goes, and the rest by their headers.
-fn find_frames<R: Read + Seek>(mut source: Source<R>, len: u64) -> Result<(Source<R>, Vec<IndexedFrame>)> {
-    let (mut indexed, mut first_indexed) = (Vec::new(), len);
-    while let Some(frame) = IndexedFrame::ending_at(&mut source, first_indexed) {
-        first_indexed = frame.start;
-        indexed.push(frame);
-    }
-    source.seek(0)?;
-    let (mut reader, mut frames) = (Reader::new(source), Vec::new());
-    while let Some(entry) = reader.next()? {
-        let (position, len_with_payload, header) = (entry.position, entry.parsed.total_len(), entry.parsed.header);
-        // A scan that passes this point has shown that the "indexed frames" are only some block's content.
-        if header.opens_frame() && position == first_indexed {
-            frames.extend(indexed.into_iter().rev());
-            break;
-        }
-        if header.opens_frame() {
-            frames.push(IndexedFrame { start: position, end: position, extents: Vec::new() });
-        }
-        let frame = frames.last_mut().expect("the reader gives no record outside a frame");
-        frame.end = position + len_with_payload;
-        let decoded_size = header.block().map_or(0, |block| block.decoded_size as u64);
-        if decoded_size > 0 || matches!(header, Header::Record { body: Body::Skippable { .. }, .. }) {
-            frame.extents.push(Extent { position, len: len_with_payload, decoded_size });
-        }
-        reader.hop(len)?;
-    }
-    Ok((reader.source, frames))
 }
 
 impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
@@ -220,10 +224,12 @@ impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
         if self.offset >= self.decoded_size() {
             return Ok(&[]);
         }
-        if !(self.current_start..self.current_start + self.current.len() as u64).contains(&self.offset) {
-            self.load(self.blocks.partition_point(|place| place.offset <= self.offset) - 1)?;
+        if !self.current.as_ref().is_some_and(|current| current.content.contains(&self.offset)) {
+            self.enter()?;
         }
-        Ok(&self.current[(self.offset - self.current_start) as usize..])
+        self.attach_source()?;
+        let start = self.current.as_ref().map_or(0, |current| current.content.start);
+        Ok(self.part.at((self.offset - start) as usize)?)
     }
 
     fn consume(&mut self, amount: usize) {

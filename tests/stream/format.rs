@@ -43,12 +43,12 @@ fn valid_streams_that_the_encoder_never_writes_decode() {
 fn what_a_newer_version_wrote_is_unsupported() {
     let block = |coding: [u64; 3]| Frame::new(9).record(0, &[coding[0], coding[1], coding[2], 1, 1], b"a", b"a").end();
     let cases = [
-        (Frame::with_fields(b"\x02any form at all").end(), "format version 2"),
+        (Frame::with_fields(b"\x63any form at all").end(), "format version 99"),
         (Frame::with_fields(&varints(&[1, 0, 0, 9, 77])).end(), "dictionary 77"),
         (Frame::with_fields(&varints(&[1, 99, 0, 9, 0])).end(), "method (algorithm 99, preset 0)"),
         (block([0, 5, 0]), "method (algorithm 0, preset 5)"),
-        (block([0, 0, 2]), "text encoding 2"),
-        (Frame::new(9).record(4, &[], b"", b"").end(), "record type 4"),
+        (block([0, 0, 99]), "text encoding 99"),
+        (Frame::new(9).record(99, &[], b"", b"").end(), "record type 99"),
         (short(31, [2, 1], b"a"), "method (algorithm 0, preset 31)"),
     ];
     for (stream, expected) in cases {

@@ -165,7 +165,7 @@ proptest! {
 #[test]
 fn what_is_not_damage_is_an_error() {
     assert!(matches!(recover(&noise(5000, 1)), Err(Error::NotUcz { .. })));
-    assert!(matches!(recover(&Frame::with_fields(&[2]).end()), Err(Error::Unsupported { .. })));
+    assert!(matches!(recover(&Frame::with_fields(&[99]).end()), Err(Error::Unsupported { .. })));
     let limited = |options: Options| Recovery::new(Cursor::new(plain()), &options).unwrap().last().unwrap();
     assert!(matches!(limited(Options::new().max_output(500)), Err(Error::OutputLimit { .. })));
     assert!(matches!(limited(Options::new().memory_limit(10)), Err(Error::MemoryLimit { .. })));

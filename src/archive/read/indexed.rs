@@ -56,8 +56,6 @@ fn fetch<R: Read + Seek>(decoder: SeekableDecoder<R>, index: &Index, scan: &mut 
     let wanted: Vec<_> = index.rows().map(|row| is_wanted(&row)).collect();
     let rows = || index.rows().zip(&wanted).filter_map(|(row, &wanted)| wanted.then_some(row));
 
-    let blocks: Vec<_> = decoder.block_offsets().collect();
-    let block_of = |offset| blocks.partition_point(|block| block.end <= offset);
     let mut reader = Reader::new(decoder);
     let mut ahead = rows().map(|(_, span)| span).peekable();
     let (mut run_end, mut total) = (0, 0);
@@ -66,7 +64,7 @@ fn fetch<R: Read + Seek>(decoder: SeekableDecoder<R>, index: &Index, scan: &mut 
         scan.options.compression.check_output(total)?;
         // A run of blocks that are all needed is decoded in parallel.
         run_end = span.end.max(run_end);
-        while let Some(next) = ahead.next_if(|next| block_of(next.start) <= block_of(run_end - 1) + 1) {
+        while let Some(next) = ahead.next_if(|next| reader.input().are_near(run_end - 1, next.start)) {
             run_end = next.end;
         }
         reader.input().seek(SeekFrom::Start(span.start))?;

@@ -1,15 +1,14 @@
 //! Appending: what the old archive has before its end marker is copied as it is.
 
 use std::collections::HashMap;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use super::sink::Sink;
 use super::{CreateOptions, Writer};
 use crate::archive::index::{Index, IndexWriter};
 use crate::archive::tar::{self, Reader};
 use crate::archive::{Member, Observer, Time, name};
-use crate::frame::{self, Header, Source};
-use crate::stream::FrameSpan;
+use crate::stream::copy_before;
 use crate::{Error, Result, SeekableDecoder};
 
 const BUFFER: usize = 64 << 10;
@@ -46,9 +45,10 @@ impl<'a, W: Write> Writer<'a, W> {
             copy_exactly(BufReader::with_capacity(BUFFER, old), survey.end, &mut sink)?;
         } else {
             survey.read_stream(&mut SeekableDecoder::new(&mut old, &options.compression)?)?;
-            let copied = copy_before(&mut old, survey.end, &mut output, options)?;
+            let copied = copy_before(&mut old, survey.end, &mut output)?;
             let mut decoder = SeekableDecoder::new(old, &options.compression)?;
             decoder.seek(SeekFrom::Start(copied))?;
+            decoder.read_ahead_to(survey.end);
             sink = Sink::new(output, options, observer)?;
             copy_exactly(decoder, survey.end - copied, &mut sink)?;
         }
@@ -111,36 +111,4 @@ fn copy_exactly(mut input: impl BufRead, len: u64, sink: &mut Sink<'_, impl Writ
         position += taken as u64;
     }
     Ok(())
-}
-
-/// Copies the blocks that lie wholly before the offset `end`, and returns the length of their content.
-fn copy_before(mut old: impl Read + Seek, end: u64, output: &mut impl Write, options: &CreateOptions) -> Result<u64> {
-    let decoder = SeekableDecoder::new(&mut old, &options.compression)?;
-    let cut_frame = decoder.frames().iter().find(|frame| frame.decoded.end > end).cloned();
-    let cut = cut_frame.zip(decoder.block_offsets().find(|block| block.end > end));
-    drop(decoder);
-    let Some((frame, block)) = cut else { return Ok(0) };
-    old.rewind()?;
-    if io::copy(&mut old.by_ref().take(frame.stored.start), output)? < frame.stored.start {
-        return Err(Error::Truncated { position: old.stream_position()? });
-    }
-    copy_blocks(old, &frame, block.start, output).map(|()| block.start)
-}
-
-/// Writes the blocks of `frame` that lie before the offset `end` as a frame of their own. `input` stands at its start.
-fn copy_blocks(input: impl Read, frame: &FrameSpan, end: u64, output: &mut impl Write) -> Result<()> {
-    let mut reader = frame::Reader::new(Source::new(input));
-    let (mut writer, mut offset) = (None, frame.decoded.start);
-    while offset < end {
-        let header = reader.next()?.ok_or(Error::Truncated { position: frame.stored.end })?.parsed.header;
-        if let Header::Long { method, block_size } = header {
-            writer = Some(frame::Writer::open(method, block_size, output)?);
-        } else if let (Some(writer), Some(block)) = (&mut writer, header.block()) {
-            let mut payload = Vec::new();
-            reader.source.read_up_to(block.stored_size, &mut payload)?;
-            writer.block(block, &payload, output)?;
-            offset += block.decoded_size as u64;
-        }
-    }
-    Ok(writer.map_or(Ok(()), |mut writer| writer.close(output))?)
 }
