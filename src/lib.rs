@@ -28,6 +28,7 @@ pub mod archive;
 #[doc(hidden)]
 pub mod cli;
 mod codec;
+mod encoding;
 mod error;
 mod escape;
 mod frame;

@@ -1,19 +1,16 @@
 //! How one block is coded: a text encoding, then a method.
 
-use super::{CodecError, Method, utf16};
+use super::{CodecError, Method};
+use crate::encoding::RestoreError;
+pub(crate) use crate::encoding::TextEncoding;
 
-/// What is done to a block's bytes before its codec sees them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum TextEncoding {
-    /// Nothing.
-    Bytes = 0,
-    /// Stretches of UTF-16 are rewritten as UTF-8.
-    Utf16 = 1,
-}
-
-impl TextEncoding {
-    pub(crate) fn from_id(id: u8) -> Option<Self> {
-        [Self::Bytes, Self::Utf16].get(usize::from(id)).copied()
+impl From<RestoreError> for CodecError {
+    fn from(error: RestoreError) -> Self {
+        match error {
+            RestoreError::Damaged => Self::Corrupt("its text encoding is damaged"),
+            RestoreError::TooLong => Self::TooLong,
+            RestoreError::OutOfMemory => Self::OutOfMemory,
+        }
     }
 }
 
@@ -29,11 +26,11 @@ impl Coding {
     pub(crate) fn decode(self, payload: &[u8], len: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
         let decoded = match self.encoding {
             TextEncoding::Bytes => self.method.decode(payload, len, out),
-            TextEncoding::Utf16 => {
+            encoding => {
                 let mut rewritten = Vec::new();
                 self.method
-                    .decode(payload, utf16::max_len(len), &mut rewritten)
-                    .and_then(|()| utf16::restore(&rewritten, len, out))
+                    .decode(payload, encoding.max_len(len), &mut rewritten)
+                    .and_then(|()| Ok(encoding.restore(&rewritten, len, out)?))
             }
         };
         match decoded {
@@ -45,9 +42,6 @@ impl Coding {
 
     /// An upper bound on what [`Coding::decode`] allocates, beside the payload and the output.
     pub(crate) fn decode_memory(self, len: usize) -> u64 {
-        match self.encoding {
-            TextEncoding::Bytes => self.method.decode_memory(len),
-            TextEncoding::Utf16 => self.method.decode_memory(utf16::max_len(len)) + utf16::max_len(len) as u64,
-        }
+        self.method.decode_memory(self.encoding.max_len(len)) + self.encoding.memory(len)
     }
 }

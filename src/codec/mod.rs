@@ -13,7 +13,6 @@ mod ppt;
 pub(crate) mod repeats;
 mod store;
 pub(crate) mod unishox;
-pub(crate) mod utf16;
 pub(crate) mod vectors;
 mod zstd;
 

@@ -61,7 +61,6 @@ impl TextEncoding {
     }
 
     /// What a listing calls it.
-    #[allow(dead_code)]
     pub(crate) fn name(self) -> &'static str {
         ["none", "UTF-16", "disguises", "differences", "disguises+differences", "lines", "disguises+lines"]
             [self as usize]

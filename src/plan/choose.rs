@@ -5,10 +5,14 @@ use std::borrow::Cow;
 use super::Planner;
 use super::levels::Level;
 use super::survey::{self, Content};
-use crate::codec::{Algorithm, CodecError, Coding, Method, TextEncoding, utf16};
+use super::trial::{self, Verdict};
+use crate::codec::{Algorithm, CodecError, Coding, Method, TextEncoding};
+use crate::encoding::Text;
 
 /// Up to this size, trying several codecs takes less time than starting the program.
 const SMALL: usize = 2048;
+/// Beyond this size `pack` is about as small as Unishox2, and much faster.
+const LINE: usize = 512;
 
 /// One coded block. The payload is never longer than the content.
 pub(crate) struct Encoded<'a> {
@@ -19,45 +23,72 @@ pub(crate) struct Encoded<'a> {
 impl Planner {
     /// Codes one block. It fails only for want of memory.
     pub(crate) fn encode(self, content: &[u8]) -> Result<Encoded<'_>, CodecError> {
-        let kind = if self.method.is_some() { Content::Text } else { survey::content(content) };
-        let is_small = self.method.is_none() && content.len() <= SMALL;
-        let rewritten = (self.models_characters() && (kind == Content::Text || is_small))
-            .then(|| utf16::rewrite(content))
-            .flatten();
-        let text = rewritten.as_deref().map_or((content, TextEncoding::Bytes), |text| (text, TextEncoding::Utf16));
-
         let stored = Coding { method: Algorithm::Store.into(), encoding: TextEncoding::Bytes };
         let mut best = Encoded { coding: stored, payload: content.into() };
-        let zstd = Method::from(Algorithm::Zstd);
-        match kind {
-            _ if is_small => {
-                let mut methods = vec![Algorithm::Unishox.into(), Algorithm::Ppt.into(), self.main_method(), zstd];
-                // At the default level, the main method is PPT.
-                methods.dedup();
-                for method in methods {
-                    best.try_method(method, text)?;
+        let (plain, zstd) = (Text::plain(content), Method::from(Algorithm::Zstd));
+        if self.method.is_none() && content.len() <= SMALL {
+            self.encode_small(content, Text::unmasked(content)?, &mut best)?;
+            return Ok(best);
+        }
+        match if self.method.is_some() { Content::Text } else { survey::content(content) } {
+            Content::Text => {
+                self.encode_text(content, &mut best)?;
+                let has_tried_zstd = matches!(self.main_method().algorithm(), Algorithm::Store | Algorithm::Zstd);
+                if best.coding == stored && !has_tried_zstd {
+                    best.try_method(zstd, &plain)?;
                 }
             }
-            Content::Text => best.try_method(self.main_method(), text)?,
-            Content::Binary => best.try_method(Level::get(self.level).binary(), text)?,
-            Content::Noise => best.try_method(zstd, text)?,
-        }
-        let is_final = is_small
-            || kind != Content::Text
-            || matches!(self.main_method().algorithm(), Algorithm::Store | Algorithm::Zstd);
-        if best.coding == stored && !is_final {
-            best.try_method(zstd, (content, TextEncoding::Bytes))?;
+            Content::Binary => best.try_method(Level::get(self.level).binary(), &plain)?,
+            Content::Noise => best.try_method(zstd, &plain)?,
         }
         Ok(best)
+    }
+
+    /// Whether the main method is chosen for its speed.
+    fn is_fast(self) -> bool {
+        self.main_method().algorithm() == Algorithm::Pack
+    }
+
+    fn encode_text(self, content: &[u8], best: &mut Encoded) -> Result<(), CodecError> {
+        let main = self.main_method();
+        if !self.models_characters() {
+            return best.try_method(main, &Text::plain(content));
+        }
+        let rival = (self.method.is_none() && !self.is_fast()).then(|| Level::get(self.level).binary());
+        let mut text = Text::unmasked(content)?;
+        if self.method.is_none() && text.bytes.len() <= SMALL {
+            return self.encode_small(content, text, best);
+        }
+        let Verdict { takes_differences, methods } = trial::judge(&text.bytes, main, rival)?;
+        if takes_differences && let Some((differences, _)) = text.with_differences()? {
+            text = differences;
+        }
+        methods.into_iter().flatten().try_for_each(|method| best.try_method(method, &text))
+    }
+
+    /// Tries all that may win. Frequent flushes make many such blocks, so a fast level leaves out what is slow.
+    fn encode_small(self, content: &[u8], text: Text, best: &mut Encoded) -> Result<(), CodecError> {
+        let main = self.main_method();
+        let model = Some(Method::from(Algorithm::Ppt)).filter(|&model| !self.is_fast() && model != main);
+        let unishox = (!self.is_fast() || text.bytes.len() <= LINE).then(|| Algorithm::Unishox.into());
+        let methods = [unishox, model, Some(main), Some(Algorithm::Zstd.into())];
+        // A stray escape or two do not pay for their commands and a longer header.
+        let is_doubtful = text.encoding != TextEncoding::Bytes && text.bytes.len().abs_diff(content.len()) < 16;
+        let differences = if trial::has_many_digits(&text.bytes) { text.with_differences()? } else { None };
+        let texts = [is_doubtful.then(|| Text::plain(content)), Some(text), differences.map(|(text, _)| text)];
+        for text in texts.iter().flatten() {
+            methods.into_iter().flatten().try_for_each(|method| best.try_method(method, text))?;
+        }
+        Ok(())
     }
 }
 
 impl Encoded<'_> {
     /// Takes what `method` makes of the text, if it can make anything and that is smaller.
-    fn try_method(&mut self, method: Method, (text, encoding): (&[u8], TextEncoding)) -> Result<(), CodecError> {
-        match method.encode(text) {
+    fn try_method(&mut self, method: Method, text: &Text) -> Result<(), CodecError> {
+        match method.encode(&text.bytes) {
             Ok(payload) if payload.len() < self.payload.len() => {
-                *self = Self { coding: Coding { method, encoding }, payload: payload.into() };
+                *self = Self { coding: Coding { method, encoding: text.encoding }, payload: payload.into() };
                 Ok(())
             }
             Err(CodecError::OutOfMemory) => Err(CodecError::OutOfMemory),

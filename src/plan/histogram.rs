@@ -5,9 +5,9 @@ use crate::model::logistic::lg;
 /// Keeps `lg`'s argument in range.
 const MAX_TOTAL: u32 = 1 << 22;
 
-/// Whether a byte may be part of a letter: in UTF-16, the first few values name alphabets.
+/// Whether a byte may be part of a letter.
 pub(super) fn is_letter(byte: u8) -> bool {
-    matches!(byte, 1..9 | b'a'..=b'z' | 0x80..)
+    matches!(byte, b'a'..=b'z' | 0x80..)
 }
 
 #[derive(Clone)]

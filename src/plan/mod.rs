@@ -6,6 +6,7 @@ mod histogram;
 mod levels;
 mod survey;
 mod tables;
+mod trial;
 mod vocabulary;
 
 pub(crate) use self::choose::Encoded;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::histogram::{Histogram, is_letter};
-use crate::codec::utf16;
+use crate::encoding;
 
 /// The window is judged in chunks of this size, each by a few probes.
 const CHUNK: usize = 16 << 10;
@@ -26,14 +26,13 @@ pub(super) struct Run {
 /// Whether `chunk` is text, and its probes' counts.
 fn probe(chunk: &[u8], stride: usize) -> (bool, Histogram) {
     let (mut histogram, mut controls, mut others) = (Histogram::EMPTY, 0, 0);
-    for probe in chunk.chunks(stride).map(|part| &part[..part.len().min(PROBE)]) {
+    let mut buffer = Vec::new();
+    for part in chunk.chunks(stride) {
+        let probe = encoding::reveal(part, PROBE, &mut buffer);
         histogram.count(probe);
         // Zeros, which pad a tar, count for neither side.
         others += probe.iter().filter(|&&byte| byte != 0).count();
-        let found = probe.iter().filter(|byte| matches!(byte, 1..=7 | 14..=26 | 28..=31)).count();
-        if found > 0 && !utf16::looks_like(probe) {
-            controls += found;
-        }
+        controls += probe.iter().filter(|byte| matches!(byte, 1..=7 | 14..=26 | 28..=31)).count();
     }
     (32 * controls < others, histogram)
 }
@@ -113,8 +112,9 @@ pub(super) fn sharpen(window: &[u8], before: &Run, after: &Run) -> usize {
     let (old, new) = (before.letters.logs(), after.letters.logs());
     let start = before.range.end - CHUNK;
     let grains = window[start..].chunks_exact(GRAIN).take(2 * CHUNK / GRAIN - 1);
+    let mut buffer = Vec::new();
     let leads = grains.scan(0, |lead, grain| {
-        let letters = grain.iter().filter(|&&byte| is_letter(byte));
+        let letters = encoding::reveal(grain, GRAIN, &mut buffer).iter().filter(|&&byte| is_letter(byte));
         *lead += letters.map(|&byte| old[usize::from(byte)] - new[usize::from(byte)]).sum::<i32>();
         Some(*lead)
     });
@@ -125,10 +125,12 @@ pub(super) fn sharpen(window: &[u8], before: &Run, after: &Run) -> usize {
 /// What a file is, by how it starts. It must be quick: it is asked of every member of a tar.
 pub(crate) fn file_content(start: &[u8]) -> Content {
     let probes = [&start[..start.len().min(PROBE)], &start[start.len().saturating_sub(PROBE) & !3..]];
-    let is_text = |probe: &&[u8]| {
+    let has_few_controls = |probe: &[u8]| {
         let controls = probe.iter().map(|byte| u16::from(matches!(byte, 0..=7 | 14..=26 | 28..=31))).sum::<u16>();
-        32 * usize::from(controls) <= probe.len() || utf16::looks_like(probe)
+        32 * usize::from(controls) <= probe.len()
     };
+    let is_text =
+        |probe: &&[u8]| has_few_controls(probe) || has_few_controls(encoding::reveal(probe, PROBE, &mut Vec::new()));
     if probes.iter().all(is_text) {
         return Content::Text;
     }

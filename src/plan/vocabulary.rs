@@ -1,6 +1,6 @@
 //! The last word on whether two texts are in one language: whether one helps to predict the other.
 
-use crate::codec::utf16;
+use crate::encoding;
 use crate::model::matcher::{roll, scramble};
 use crate::token;
 
@@ -17,10 +17,10 @@ const CHANCE: usize = 20;
 /// The hashes of the runs of five tokens in a sample of `text`. The two `half`s of a text have no piece in common.
 fn grams(text: &[u8], half: usize) -> Vec<u32> {
     let stride = (text.len() / (2 * PIECES)).next_multiple_of(2).max(PIECE);
-    let pieces: Vec<_> =
-        text.chunks(stride).skip(half).step_by(2).map(|part| &part[..part.len().min(PIECE) & !1]).collect();
-    let sample = pieces.concat();
-    let sample = utf16::rewrite(&sample).unwrap_or(sample);
+    let (mut sample, mut buffer) = (Vec::new(), Vec::new());
+    for part in text.chunks(stride).skip(half).step_by(2) {
+        sample.extend_from_slice(encoding::reveal(part, PIECE, &mut buffer));
+    }
     let mut hash = 0;
     // White space and padding are alike in every language.
     let hashes = token::tokens(&sample).filter_map(|token| {

@@ -56,7 +56,7 @@ impl<W: Write> Encoder<W> {
     /// An encoder that writes to `out`. It fails if an option is out of range.
     pub fn new(out: W, options: &Options) -> Result<Self> {
         let (planner, opening) = options.plan()?;
-        let per_thread = planner.main_method().encode_memory(opening.block_size) + 3 * opening.block_size as u64;
+        let per_thread = planner.main_method().encode_memory(opening.block_size) + 4 * opening.block_size as u64;
         let gatherer = Gatherer::new(planner, opening)?;
         Ok(Self {
             out,

@@ -60,6 +60,8 @@ pub struct BlockInfo {
     pub method: Method,
     /// Whether UTF-16 in it was coded as UTF-8.
     pub utf16: bool,
+    /// The name of what was done to its bytes before the method coded them, such as `"none"` or `"disguises"`.
+    pub text_encoding: &'static str,
     /// What it is for.
     pub role: BlockRole,
 }
@@ -207,6 +209,7 @@ impl<R: Read> Lister<R> {
             decoded_size: parsed.header.content_size(),
             method: block.coding.method,
             utf16: block.coding.encoding == TextEncoding::Utf16,
+            text_encoding: block.coding.encoding.name(),
             role,
         })
     }

@@ -34,6 +34,64 @@ fn utf16_is_within_two_percent_of_utf8() {
     }
 }
 
+/// The ways in which programs spell a character beyond ASCII.
+const ESCAPES: [fn(char) -> String; 5] = [
+    |c| c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")).collect(),
+    |c| format!("&#{};", c as u32),
+    |c| format!("&#x{:04X};", c as u32),
+    |c| c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
+    |c| c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect(),
+];
+
+fn escaped(text: &str, escape: fn(char) -> String) -> Vec<u8> {
+    text.chars().map(|c| if c.is_ascii() { c.to_string() } else { escape(c) }).collect::<String>().into_bytes()
+}
+
+fn utf32(text: &str, to_bytes: fn(u32) -> [u8; 4]) -> Vec<u8> {
+    text.chars().flat_map(|c| to_bytes(c.into())).collect()
+}
+
+#[test]
+fn escapes_and_utf32_are_within_one_percent_of_utf8() {
+    for language in ["arabic", "chinese", "mixed-emoji", "vietnamese"] {
+        let text = String::from_utf8(babble(language, 40_000)).unwrap();
+        let wide = [u32::to_le_bytes, u32::to_be_bytes].map(|to_bytes| utf32(&text, to_bytes));
+        for level in [1, 6] {
+            let most = size(text.as_bytes(), level) * 101 / 100;
+            for (index, saved) in ESCAPES.map(|escape| escaped(&text, escape)).iter().chain(&wide).enumerate() {
+                assert!(size(saved, level) <= most, "{language}, disguise {index}, level {level}");
+            }
+        }
+    }
+}
+
+#[test]
+fn disguised_text_is_cut_where_its_language_changes() {
+    let texts = ["russian", "greek", "hindi"].map(|language| String::from_utf8(babble(language, 200_000)).unwrap());
+    for saved in [escaped(&texts.concat(), ESCAPES[0]), utf32(&texts.concat(), u32::to_be_bytes)] {
+        assert_eq!(blocks(&saved, &Options::new()).len(), 3);
+    }
+}
+
+#[test]
+fn running_numbers_cost_next_to_nothing_even_in_disguise() {
+    let table: String = (0..30_000).map(|row| format!("{},{}.{:02},é\n", 7 * row, 5 + row / 100, row % 100)).collect();
+    for saved in [table.clone().into_bytes(), utf16(&table, u16::to_le_bytes), escaped(&table, ESCAPES[1])] {
+        for level in [1, 6] {
+            assert!(size(&saved, level) < 600, "level {level}: {}", size(&saved, level));
+        }
+    }
+}
+
+#[test]
+fn text_that_is_no_language_gets_the_codec_that_suits_it() {
+    let spelled = |alphabet: &[u8]| -> Vec<u8> {
+        crate::samples::noise(200_000, 5).iter().map(|&byte| alphabet[usize::from(byte) % alphabet.len()]).collect()
+    };
+    assert_eq!(blocks(&spelled(&Vec::from_iter(b'0'..b'p')), &Options::new())[0].method.algorithm(), Algorithm::Zstd);
+    assert_eq!(blocks(&spelled(b"ACGT"), &Options::new())[0].method.algorithm(), Algorithm::Ppt);
+}
+
 #[test]
 fn utf16_of_both_orders_is_found_inside_a_tar() {
     let archive = |encode: &dyn Fn(usize, &str) -> Vec<u8>| {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
+use super::kin::Print;
 use super::sample::Text;
 use super::walk::{Found, Tree};
 use crate::stream::Pool;
@@ -23,6 +24,7 @@ const MAX_THREADS: usize = 4;
 pub(super) struct Look {
     /// `None` unless it is text.
     pub(super) text: Option<Box<Text>>,
+    pub(super) print: Print,
     /// All of it, if it is to be kept.
     pub(super) content: Option<Vec<u8>>,
 }
@@ -87,5 +89,6 @@ fn look_at(found: &Found, keep: bool, tree: &mut Tree) -> io::Result<Look> {
 
     let sample = &bytes[(sample_start - start) as usize..][..sample_len as usize];
     let text = Text::of(sample).map(Box::new);
-    Ok(Look { text, content: (keep && Status::of(&file)? == found.status).then_some(bytes) })
+    let print = Print::of(sample, size);
+    Ok(Look { text, print, content: (keep && Status::of(&file)? == found.status).then_some(bytes) })
 }

@@ -6,6 +6,7 @@ mod copy;
 mod describe;
 mod holes;
 mod ignore;
+mod kin;
 mod language;
 mod links;
 mod look;

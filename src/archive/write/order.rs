@@ -2,7 +2,9 @@
 
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
+use super::kin::Kin;
 use super::language::Languages;
 use super::look::{Look, Seen};
 use super::sample::Text;
@@ -64,6 +66,7 @@ struct Page {
 pub(super) struct Orderer {
     items: Vec<Item>,
     languages: Languages,
+    kin: Kin,
     pages: Vec<Page>,
     page_by_path: HashMap<Vec<u8>, usize>,
     /// The clean names of the directories above the symlinks that open the archive.
@@ -83,17 +86,21 @@ impl Orderer {
                 directory = name::split(directory).0;
             }
         }
-        if let Some(Look { text, content }) = look {
-            let extension = extension(name);
-            item.part = text
-                .map_or(Part::Binary { extension }, |text| self.place_text(item.found.own_path(), extension, *text));
+        if let Some(Look { text, print, content }) = look {
+            let (extension, path) = (extension(name), item.found.own_path());
+            let text = text.map(|text| (text, self.languages.locale_tag(path)));
+            let below = name.len() - path.len();
+            let locale =
+                |tag: &Option<Range<usize>>| tag.clone().map_or(0..0, |tag| below + tag.start..below + tag.end);
+            self.kin.add(self.items.len(), name, print, text.as_ref().map(|(text, tag)| (text.script, locale(tag))));
+            item.part =
+                text.map_or(Part::Binary { extension }, |(text, tag)| self.place_text(path, tag, extension, *text));
             item.content = content;
         }
         self.items.push(item);
     }
 
-    fn place_text(&mut self, path: &[u8], extension: Extension, text: Text) -> Part {
-        let tag = self.languages.locale_tag(path);
+    fn place_text(&mut self, path: &[u8], tag: Option<Range<usize>>, extension: Extension, text: Text) -> Part {
         let language = self.languages.classify(tag.clone().map(|tag| &path[tag]), text.script, text.pairs);
         let tag = tag.unwrap_or_default();
         let page =
@@ -123,7 +130,20 @@ impl Orderer {
                 *language = ranks[*language];
             }
         }
-        self.items.sort_by_cached_key(|item| item.part);
+        let mut order: Vec<_> = (0..self.items.len()).collect();
+        order.sort_by_cached_key(|&number| self.items[number].part);
+        let order = self.kin.gather(order, |number| self.items[number].part == Part::Repeat);
+        let mut places = vec![0; order.len()];
+        order.into_iter().enumerate().for_each(|(place, number)| places[number] = place);
+        // In place, since the items of a large tree are most of its memory.
+        for number in 0..places.len() {
+            while let place = places[number]
+                && place != number
+            {
+                self.items.swap(number, place);
+                places.swap(number, place);
+            }
+        }
         self.items
     }
 }
