@@ -122,9 +122,9 @@ impl Options {
         if self.threads == 0 { *CORES } else { self.threads.min(MAX_THREADS) }
     }
 
-    /// How many threads to use if each needs this much memory, beside what they share.
-    pub(crate) fn threads_within_budget(&self, per_thread: u64, shared: u64) -> usize {
-        (self.memory_budget().saturating_sub(shared) / per_thread.max(1)).clamp(1, self.thread_count() as u64) as usize
+    /// How many threads to use if each needs this much memory.
+    pub(crate) fn threads_within_budget(&self, per_thread: u64) -> usize {
+        (self.memory_budget() / per_thread.max(1)).clamp(1, self.thread_count() as u64) as usize
     }
 
     /// The memory that all threads together should keep within.

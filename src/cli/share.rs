@@ -5,7 +5,7 @@ use crate::Options;
 /// How many inputs of up to `len` bytes can be worked on at once, with one thread for each.
 pub fn parallel_inputs(options: &Options, len: usize) -> usize {
     let model = options.plan().map_or(0, |(planner, _)| planner.main_method().encode_memory(len));
-    options.threads_within_budget(model + 3 * len as u64, 0)
+    options.threads_within_budget(model + 3 * len as u64)
 }
 
 /// The options for one of `threads` decoders: one thread, its share of the memory, and no more than `max_output`.

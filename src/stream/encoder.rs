@@ -66,7 +66,8 @@ impl<W: Write> Encoder<W> {
             frame: None,
             intake: Intake::new(gatherer.step_size(), options.rsyncable.then_some(opening.block_size))?,
             gatherer,
-            pool: Pool::new(options.threads_within_budget(per_thread, opening.capacity())),
+            // One thread is always used. Two or more cover the window with half of it each.
+            pool: Pool::new(options.threads_within_budget(per_thread + opening.capacity() / 2)),
             spliced: crc32fast::Hasher::new(),
             on_block: None,
             failed: false,
