@@ -46,9 +46,9 @@ pub enum Error {
         /// The first byte that is neither a frame nor padding.
         position: u64,
     },
-    /// One block needs more than [`Options::memory_limit`](crate::Options::memory_limit) allows.
+    /// One block, with the earlier ones that it draws on, needs more than [`Options::memory_limit`](crate::Options::memory_limit) allows.
     MemoryLimit {
-        /// The bytes that it needs.
+        /// The bytes that it needs. If its frame has a window, enough for all of that.
         needed: u64,
         /// The bytes allowed.
         limit: u64,

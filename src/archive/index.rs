@@ -87,7 +87,7 @@ impl IndexWriter {
         }
         let method = options.plan()?.0.table_method(bytes.len());
         let mut coding = Options::new().method(method).window(0);
-        if bytes.len() > BLOCK_SIZE {
+        if method.algorithm() == Algorithm::Zstd {
             coding = coding.block_size(BLOCK_SIZE);
         }
         crate::compress(&bytes, &coding.threads(1)).map(Some)

@@ -39,7 +39,9 @@ impl Codec for Zstd {
     }
 
     fn encode(&self, level: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-        compress(input, &[CParameter::CompressionLevel(level.into())], out)
+        // On large inputs the middle levels skip matches of four bytes, which programs and images are full of.
+        let parameters = [CParameter::CompressionLevel(level.into()), CParameter::MinMatch(4)];
+        compress(input, &parameters[..if (5..=17).contains(&level) { 2 } else { 1 }], out)
     }
 
     fn decode(&self, _level: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {

@@ -38,7 +38,14 @@ impl Planner {
                     best.try_method(zstd, &plain)?;
                 }
             }
-            Content::Binary => best.try_method(Level::get(self.level).binary(), &plain)?,
+            Content::Binary => {
+                best.try_method(Level::get(self.level).binary(), &plain)?;
+                // Mixing beats Zstandard on nearly all that shrinks at all, and those who ask for it have the time.
+                let shrinks = best.payload.len() < content.len() - content.len() / 64;
+                if shrinks && self.main_method().algorithm() == Algorithm::Mix {
+                    best.try_method(self.main_method(), &plain)?;
+                }
+            }
             Content::Noise => best.try_method(zstd, &plain)?,
         }
         Ok(best)

@@ -40,7 +40,7 @@ impl Planner {
 
     /// The shortest repeat that is better taken out than left to the codec.
     pub(crate) fn min_repeat(self) -> usize {
-        tune("MINREP", 256)
+        if self.size_comes_first() { 512 } else { 256 }
     }
 
     /// Whether the main method is a model, beside whose time a thorough search does not count.
@@ -65,8 +65,4 @@ impl Planner {
     fn models_characters(self) -> bool {
         matches!(self.main_method().algorithm(), Algorithm::Ppt | Algorithm::Lpt | Algorithm::Pack | Algorithm::Mix)
     }
-}
-
-pub(crate) fn tune(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }

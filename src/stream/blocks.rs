@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::pool::Pool;
-use crate::frame::{Address, Block, Role};
+use crate::codec::Method;
+use crate::frame::{Address, Block, Opening, Role};
 use crate::window::{Bytes, Missing, Script, Window};
 use crate::{Error, Options, Result, sys};
 
@@ -35,6 +36,24 @@ pub(super) struct Frame {
     /// Where it starts in the input.
     pub(super) start: u64,
     pub(super) capacity: u64,
+    /// With a window, the method that the header names and the block size.
+    pub(super) usual: Option<(Method, usize)>,
+}
+
+impl Frame {
+    /// The frame at `start`. It is a short one unless it has an `opening`.
+    pub(super) fn new(start: u64, opening: Option<Opening>) -> Self {
+        let windowed = opening.filter(|opening| opening.window.is_some());
+        let usual = windowed.map(|opening| (opening.method, opening.block_size));
+        Self { start, capacity: windowed.map_or(0, |opening| opening.capacity()), usual }
+    }
+
+    /// The error for a block that takes `needed` bytes, with a figure that is likely to do for the whole frame.
+    fn over_limit(&self, needed: u64, limit: u64) -> Error {
+        let usual =
+            self.usual.map_or(0, |(method, size)| method.decode_memory(size) + 2 * size as u64 + Script::memory(size));
+        Error::MemoryLimit { needed: self.capacity + needed.max(usual), limit }
+    }
 }
 
 impl Placed {
@@ -99,7 +118,9 @@ impl BlockQueue {
 
     /// Whether a block fits in memory beside those queued. It fails if the block would not fit alone.
     pub(super) fn admits(&self, placed: &Placed) -> Result<bool> {
-        self.options.check_memory(placed.memory())?;
+        if placed.memory() > self.options.decode_limit() {
+            return Err(placed.frame.over_limit(placed.memory(), self.options.decode_limit()));
+        }
         let running = self.pool.threads().min(self.pool.len() + 1) as u64;
         let models = running * self.model.max(model(&placed.block));
         Ok(self.pool.len() == 0
@@ -185,10 +206,7 @@ impl BlockQueue {
             Err(Missing::Unknown) => Ok(None),
             Err(Missing::Other) => Err(no_such_source(position)),
             Err(Missing::Expired) => Err(Error::Corrupt { position, reason: "a splice reaches beyond the window" }),
-            Err(Missing::Dropped) => Err(Error::MemoryLimit {
-                needed: self.window.capacity() + self.peak,
-                limit: self.options.window_limit(),
-            }),
+            Err(Missing::Dropped) => Err(self.frame.over_limit(self.peak, self.options.window_limit())),
         }
     }
 

@@ -18,15 +18,6 @@ pub(super) struct Coded {
 
 impl Coded {
     pub(super) fn new(planner: Planner, job: Job) -> Result<Self> {
-        if let Ok(dir) = std::env::var("DUMP") {
-            let n = std::fs::read_dir(&dir).unwrap().count();
-            match &job {
-                Job::Content(kept) | Job::Source(kept) => {
-                    std::fs::write(format!("{dir}/{n:03}"), kept.bytes()).unwrap()
-                }
-                Job::Splice(draft) => std::fs::write(format!("{dir}/{n:03}s"), draft.script().unwrap().0).unwrap(),
-            }
-        }
         let coded = match &job {
             Job::Content(kept) | Job::Source(kept) => {
                 planner.encode(kept.bytes()).map(|Encoded { coding, payload }| {

@@ -114,9 +114,8 @@ impl<R: Read> Decoder<R> {
             self.total_sources = self.total_sources.saturating_add(block.decoded_size as u64);
             self.queue.options().check_sources(self.total_sources)?;
         }
-        let (within, capacity) =
-            (parsed.header.within(), self.reader.opening().map_or(0, |opening| opening.capacity()));
-        Ok(Some(Placed { position, within, frame: Frame { start: position - within, capacity }, block, role }))
+        let within = parsed.header.within();
+        Ok(Some(Placed { position, within, frame: Frame::new(position - within, self.reader.opening()), block, role }))
     }
 
     /// The next block's content; `None` at the end of the stream.

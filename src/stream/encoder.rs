@@ -191,7 +191,7 @@ impl<W: Write> Encoder<W> {
             Job::Splice(draft) => {
                 let splice = draft.splice(coded.splice_crc);
                 self.spliced.combine(&crc32fast::Hasher::new_with_initial_len(splice.crc, splice.size as u64));
-                if draft.span_crc.is_some_and(|crc| crc != mem::take(&mut self.spliced).finalize()) {
+                if draft.span_check.as_ref().is_some_and(|check| !check.accepts(mem::take(&mut self.spliced))) {
                     return Err(coded::self_check_failed());
                 }
                 Role::Splice(splice)

@@ -178,7 +178,7 @@ impl Frame {
         let corrupt = |reason| Error::Corrupt { position, reason };
         let (block, role) = header.block().ok_or(corrupt("a block is out of place"))?;
         self.opening.map_or(Ok(()), |opening| opening.check(&block, &role)).map_err(corrupt)?;
-        let frame = blocks::Frame { start: self.start, capacity: self.opening.map_or(0, |opening| opening.capacity()) };
+        let frame = blocks::Frame::new(self.start, self.opening);
         Ok(Placed { position, within: position - self.start, frame, block, role })
     }
 

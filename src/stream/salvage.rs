@@ -163,12 +163,13 @@ impl Walk {
         }
         // Sources are known by their checksums too, so it does no harm if two frames are taken for one.
         if self.last.is_none_or(|last| last.entry.parsed.header.within() >= stated) {
-            let capacity = match parsed.header {
-                Header::Long(opening) => opening.capacity(),
-                Header::Short { .. } => 0,
-                Header::Record { .. } => self.unknown_capacity,
+            self.window = match parsed.header {
+                Header::Long(opening) => blocks::Frame::new(position, Some(opening)),
+                Header::Short { .. } => blocks::Frame::new(position, None),
+                Header::Record { .. } => {
+                    blocks::Frame { start: position, capacity: self.unknown_capacity, usual: None }
+                }
             };
-            self.window = blocks::Frame { start: position, capacity };
         }
         let size = parsed.header.content_size();
         match parsed.header.block() {

@@ -115,7 +115,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         self.queue.enter(&placed);
         self.part = if let Role::Splice(splice) = placed.role {
             // A script is quick, and must not wait behind blocks that are being read ahead.
-            self.queue.options().check_memory(placed.memory())?;
+            self.queue.admits(&placed)?;
             self.queue.make_room(&placed);
             let script = blocks::decode(placed.position, placed.block, self.payload(&placed)?, Vec::new())?;
             Part::Spliced(Spliced::new(placed.position, splice, &script)?)

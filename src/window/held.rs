@@ -41,10 +41,6 @@ impl Window {
         Self { capacity, ..Self::default() }
     }
 
-    pub(crate) fn capacity(&self) -> u64 {
-        self.capacity
-    }
-
     /// The bytes that it holds.
     pub(crate) fn size(&self) -> u64 {
         self.size

@@ -18,7 +18,7 @@ fn blocks_end_where_the_language_or_the_kind_changes() {
         babble("russian", PART),
         table,
     ];
-    let found = blocks(&parts.concat(), &Options::new());
+    let found = blocks(&parts.concat(), &Options::new().window(0));
     let algorithms: Vec<_> = found.iter().map(|block| block.method.algorithm().name()).collect();
     assert_eq!(algorithms, ["ppt", "ppt", "ppt", "store", "ppt", "zstd"]);
     for (block, index) in found.iter().zip(0..) {
@@ -31,7 +31,7 @@ fn a_short_quotation_bad_bytes_and_padding_leave_text_whole() {
     let mut input =
         [babble("greek", PART), sample("chinese").into_bytes(), vec![0; 1500], babble("greek", PART)].concat();
     noise(200, 2).into_iter().enumerate().for_each(|(index, byte)| input[index * 2000] = byte);
-    let methods: Vec<_> = blocks(&input, &Options::new()).iter().map(|block| block.method).collect();
+    let methods: Vec<_> = blocks(&input, &Options::new().window(0)).iter().map(|block| block.method).collect();
     assert_eq!(methods, [Algorithm::Ppt.into()]);
 }
 

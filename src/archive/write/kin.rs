@@ -9,10 +9,15 @@ use std::ops::Range;
 use crate::archive::name;
 use crate::model::matcher::scramble;
 
+/// A shorter file costs more to move away from its directory than it can save.
+const MIN_FILE: u64 = 32;
 /// Shorter lines recur in any text.
 const MIN_LINE: usize = 24;
 /// In longer files, edits move the middle further than a sample reaches, and the name must do.
 const LARGE_FILE: u64 = 32 << 10;
+
+/// The remoteness of files that have only their names in common.
+const BY_NAME: u8 = 4;
 
 /// What a sample says about which other files may have the same content.
 #[derive(Clone, Copy)]
@@ -21,7 +26,7 @@ pub(super) struct Print {
     whole: u64,
     /// The least and the greatest hash of a line, which a small edit seldom changes.
     lines: Option<[u64; 2]>,
-    is_large: bool,
+    size: u64,
 }
 
 impl Print {
@@ -36,7 +41,7 @@ impl Print {
                 lines = Some(lines.map_or([hash; 2], |[least, most]| [least.min(hash), most.max(hash)]));
             }
         }
-        Self { whole: fold(file_size, crc32fast::hash(sample).into()), lines, is_large: file_size >= LARGE_FILE }
+        Self { whole: fold(file_size, crc32fast::hash(sample).into()), lines, size: file_size }
     }
 }
 
@@ -65,33 +70,56 @@ struct Tie {
 pub(super) struct Kin {
     latest: HashMap<u64, usize>,
     ties: Vec<Tie>,
+    /// Files that are not text, and that are neither a copy nor a version: each one's number, stem and size.
+    loners: Vec<(usize, u64, u64)>,
+    /// By their stems: the numbers and sizes of text files.
+    texts: HashMap<u64, (usize, u64)>,
 }
 
 impl Kin {
     /// Takes file `number`, which is above all earlier ones. A `text` has its script, and its locale's place in `path`.
     pub(super) fn add(&mut self, number: usize, path: &[u8], print: Print, text: Option<(u32, Range<usize>)>) {
+        if print.size < MIN_FILE {
+            return;
+        }
         let (directory, leaf) = name::split(path);
         // A translation is no version. An image of the same name in one may well be.
         let kind = text.clone().map_or(0, |(script, locale)| hash(u64::from(script) + 1, &path[locale]));
         let (name, loose_name) = (hash(kind, leaf), hash_of_words(kind, leaf));
         let keys = [
-            Some(print.whole),
+            Some(fold(print.whole, text.is_some().into())),
             Some(hash_of_words(name, directory)),
             print.lines.map(|[least, _]| fold(loose_name, least)),
             print.lines.map(|[_, most]| fold(loose_name, most)),
-            (text.is_none() || print.is_large).then_some(name),
+            (text.is_none() || print.size >= LARGE_FILE).then_some(name),
         ];
         let mut closest = None;
-        let off = crate::plan::tune("KINOFF", 0);
-        for (remoteness, key) in (0..).zip(keys).filter(|(n, _)| off >> n & 1 == 0) {
+        for (remoteness, key) in (0..).zip(keys) {
             let leader = key.and_then(|key| self.latest.insert(fold(key, remoteness.into()), number));
             closest = closest.or(leader.map(|leader| Tie { leader, remoteness, file: number }));
         }
         self.ties.extend(closest);
+        let stem = hash(0, &path[..path.len() - leaf.iter().rev().position(|&byte| byte == b'.').unwrap_or(0)]);
+        if text.is_some() {
+            self.texts.insert(stem, (number, print.size));
+        } else if closest.is_none_or(|tie| tie.remoteness == BY_NAME) {
+            self.loners.push((number, stem, print.size));
+        }
     }
 
     /// Reorders the numbers of all files so that each follows its leader, unless it `must_stay`.
     pub(super) fn gather(mut self, order: Vec<usize>, must_stay: impl Fn(usize) -> bool) -> Vec<usize> {
+        // What is compiled from a text, as a catalogue of messages is, holds its strings.
+        for (file, stem, size) in self.loners {
+            if let Some(&(leader, _)) =
+                self.texts.get(&stem).filter(|(leader, text_size)| size / 2 <= *text_size && !must_stay(*leader))
+            {
+                self.ties.push(Tie { leader, remoteness: BY_NAME, file });
+            }
+        }
+        self.ties.reverse();
+        self.ties.sort_by_key(|tie| tie.file);
+        self.ties.dedup_by_key(|tie| tie.file);
         self.ties.retain(|tie| !must_stay(tie.file));
         self.ties.sort_unstable();
         let mut follows = vec![false; order.len()];
@@ -117,7 +145,7 @@ mod tests {
     fn gathered(files: &[(&'static str, &str)]) -> Vec<&'static str> {
         let mut kin = Kin::default();
         for (number, (path, text)) in files.iter().enumerate() {
-            kin.add(number, path.as_bytes(), Print::of(text.as_bytes(), text.len() as u64), Some((0, 0..0)));
+            kin.add(number, path.as_bytes(), Print::of(text.as_bytes(), 100 + text.len() as u64), Some((0, 0..0)));
         }
         kin.gather((0..files.len()).collect(), |_| false).into_iter().map(|number| files[number].0).collect()
     }

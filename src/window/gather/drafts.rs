@@ -4,7 +4,7 @@ use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 
 use super::history::{History, Kept};
-use super::span;
+use super::trail::{self, Trail};
 use crate::codec::CodecError;
 use crate::frame::{MAX_SOURCES, Splice};
 use crate::model::table::OutOfMemory;
@@ -40,8 +40,22 @@ pub(crate) struct Draft {
     own: Vec<u8>,
     sources: Vec<Arc<Kept>>,
     size: usize,
-    /// In the last splice of a span: the checksum that its content had when it came in.
-    pub(crate) span_crc: Option<u32>,
+    /// In the last splice of a span.
+    pub(crate) span_check: Option<SpanCheck>,
+}
+
+/// The checksum that a span's content had when it came in, and that of the end of it which was left for the next span.
+pub(crate) struct SpanCheck {
+    pub(super) crc: u32,
+    pub(super) left: crc32fast::Hasher,
+}
+
+impl SpanCheck {
+    /// Whether the span's splices, which made content with this checksum, are right.
+    pub(crate) fn accepts(&self, mut spliced: crc32fast::Hasher) -> bool {
+        spliced.combine(&self.left);
+        spliced.finalize() == self.crc
+    }
 }
 
 impl Draft {
@@ -71,16 +85,16 @@ impl Draft {
 /// Appends the jobs for the span that `history` has just closed.
 pub(super) fn splice(
     history: &History,
-    steps: &[span::Step],
-    mut own: &[u8],
-    span_crc: u32,
+    trail: &Trail,
+    check: SpanCheck,
     block_size: usize,
     jobs: &mut VecDeque<Job>,
 ) -> Result<(), OutOfMemory> {
     let mut drafter = Drafter { draft: Draft::default(), block_size, queued: HashSet::new(), jobs };
-    for &step in steps {
+    let mut own = &trail.own[..];
+    for &step in &trail.steps {
         match step {
-            span::Step::Kept { place, distance } => {
+            trail::Step::Kept { place, distance } => {
                 let blocks = history.blocks(place).expect("nothing is forgotten within a span");
                 let (mut start, end) = (place.start as usize, (place.start + place.len) as usize);
                 while start < end {
@@ -89,12 +103,12 @@ pub(super) fn splice(
                         drafter.take(block, start - block.range.start, end.min(block.range.end) - start, distance)?;
                 }
             }
-            span::Step::Zeros(len) => drafter.add_whole(Step::Zeros(len), len as usize, &[])?,
-            span::Step::Header => drafter.add_own(Step::Header, BLOCK, &mut own)?,
-            span::Step::Note(len) => drafter.add_own(Step::Note(len), len as usize, &mut own)?,
+            trail::Step::Zeros(len) => drafter.add_whole(Step::Zeros(len), len as usize, &[])?,
+            trail::Step::Header => drafter.add_own(Step::Header, BLOCK, &mut own)?,
+            trail::Step::Note(len) => drafter.add_own(Step::Note(len), len as usize, &mut own)?,
         }
     }
-    drafter.draft.span_crc = Some(span_crc);
+    drafter.draft.span_check = Some(check);
     drafter.end_draft();
     Ok(())
 }

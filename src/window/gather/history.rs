@@ -4,16 +4,15 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::lanes::{LANES, TEXT};
 use crate::frame::Address;
 use crate::model::table::OutOfMemory;
 use crate::sys::pages;
 use crate::window::{Bytes, MAX_BLOCKS};
 
-/// Text, other data, and what is compressed already are kept apart, so that each gets its own codec.
-pub(super) const LANES: usize = 3;
 /// Half of a window's blocks are left for the span that draws on it.
 const MAX_EARLIER_BLOCKS: usize = MAX_BLOCKS / 2;
-pub(super) const MAX_BLOCKS_IN_LANE: usize = MAX_BLOCKS / 2 / LANES;
+const MAX_TEXT_BLOCKS: usize = MAX_BLOCKS / 2 - LANES;
 /// 24 MiB.
 const MAX_EXTENTS: usize = 1 << 20;
 /// A lane grows by doubling up to here, and then takes its whole address space, so that it gets huge pages.
@@ -38,7 +37,7 @@ impl Kept {
 pub(super) struct Place {
     /// Counted modulo 2^32.
     span: u32,
-    lane: u8,
+    pub(super) lane: u8,
     pub(super) start: u32,
     pub(super) len: u32,
 }
@@ -46,6 +45,10 @@ pub(super) struct Place {
 impl Place {
     pub(super) fn front(self, len: u32) -> Self {
         Self { len, ..self }
+    }
+
+    pub(super) fn after(self, skipped: u32) -> Self {
+        Self { start: self.start + skipped, len: self.len - skipped, ..self }
     }
 
     /// Takes in `next` if it follows directly.
@@ -114,40 +117,49 @@ impl History {
         Ok(())
     }
 
-    /// Makes `content`, which starts at `offset`, all that the open span has kept.
-    pub(super) fn replace_open(&mut self, offset: u64, content: Vec<u8>) -> Result<(), OutOfMemory> {
+    /// Forgets the content from `offset` on, which lies in the open span.
+    pub(super) fn rewind(&mut self, offset: u64) {
         while self.extents.pop_back_if(|last| last.offset >= offset).is_some() {}
         if let Some(last) = self.extents.back_mut() {
             last.place.len = u64::from(last.place.len).min(offset - last.offset) as u32;
         }
-        let place = Place { span: self.span, lane: 0, start: 0, len: content.len() as u32 };
+    }
+
+    /// Makes `content`, which starts at `offset`, all that the open span has kept.
+    pub(super) fn replace_open(&mut self, offset: u64, content: Vec<u8>) -> Result<(), OutOfMemory> {
+        self.rewind(offset);
+        let place = Place { span: self.span, lane: TEXT as u8, start: 0, len: content.len() as u32 };
         self.open = Default::default();
-        self.open[0] = content;
+        self.open[TEXT] = content;
         self.note(offset, place)
     }
 
-    /// Cuts the open lanes into blocks, of the lengths that `split` gives, and opens the next span.
-    pub(super) fn close(&mut self, mut split: impl FnMut(&[u8]) -> Vec<usize>) -> &[Vec<Arc<Kept>>; LANES] {
+    /// Opens the next span. Each lane becomes a block, but the text becomes blocks of these lengths, which it returns.
+    pub(super) fn close(&mut self, mut text_lengths: Vec<usize>) -> &[Arc<Kept>] {
+        if text_lengths.len() > MAX_TEXT_BLOCKS {
+            let rest = text_lengths.drain(MAX_TEXT_BLOCKS - 1..).sum();
+            text_lengths.push(rest);
+        }
+        assert_eq!(text_lengths.iter().sum::<usize>(), self.open[TEXT].len(), "the plan drops input");
         self.closed_size += self.open_size() as u64;
-        let lanes = std::mem::take(&mut self.open).map(|mut lane| {
+        let lanes: [Vec<_>; LANES] = std::array::from_fn(|number| {
+            let mut lane = std::mem::take(&mut self.open[number]);
             lane.shrink_to_fit();
-            let (lane, mut start) = (Arc::new(lane), 0);
-            let mut lengths = if lane.is_empty() { Vec::new() } else { split(&lane) };
-            if lengths.len() > MAX_BLOCKS_IN_LANE {
-                let rest = lengths.drain(MAX_BLOCKS_IN_LANE - 1..).sum();
-                lengths.push(rest);
-            }
-            assert_eq!(lengths.iter().sum::<usize>(), lane.len(), "the plan drops input");
-            let block = |len| {
+            let (whole, lane, mut start) = ([lane.len()], Arc::new(lane), 0);
+            let block = |&len: &usize| {
                 start += len;
                 Arc::new(Kept { lane: Arc::clone(&lane), range: start - len..start, address: OnceLock::new() })
             };
-            lengths.into_iter().map(block).collect::<Vec<_>>()
+            (if number == TEXT { &text_lengths[..] } else { &whole })
+                .iter()
+                .filter(|&&len| len > 0)
+                .map(block)
+                .collect()
         });
         self.closed_blocks += lanes.iter().map(Vec::len).sum::<usize>();
         self.span = self.span.wrapping_add(1);
         self.closed.push_back(lanes);
-        &self.closed[self.closed.len() - 1]
+        &self.closed[self.closed.len() - 1][TEXT]
     }
 
     /// Forgets the spans that a decoder with this `window` may have given up by the end of the open one.
@@ -195,7 +207,7 @@ impl History {
             && skipped < place.len
             && self.lane(place).is_some()
         {
-            return Ok(Place { start: place.start + skipped, len: place.len - skipped, ..place });
+            return Ok(place.after(skipped));
         }
         Err(self.extents.get(next).map_or(u64::MAX, |extent| extent.offset - offset))
     }

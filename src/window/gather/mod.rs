@@ -6,7 +6,9 @@ mod anchors;
 mod drafts;
 mod finder;
 mod history;
+mod lanes;
 mod span;
+mod trail;
 
 use std::ops::Range;
 
@@ -43,7 +45,8 @@ pub(crate) struct Gatherer {
     finder: Option<Finder>,
     is_thorough: bool,
     member: Option<Member>,
-    lane: usize,
+    /// Of the member's data. Outside a tar, the planner alone tells the kinds apart.
+    content: Content,
     last_file_start: u64,
     /// The distance of a repeat that the end of a step cut short, or else 0.
     unfinished: u64,
@@ -56,9 +59,9 @@ impl Gatherer {
             spans: Spans::new(planner, opening),
             step_size: STEP.min(opening.block_size),
             finder: anchors.map(|anchors| Finder::new(anchors, planner.min_repeat())),
-            is_thorough: plan::tune("THOROUGH", planner.size_comes_first().into()) == 1,
+            is_thorough: planner.size_comes_first(),
             member: None,
-            lane: 0,
+            content: Content::Text,
             last_file_start: 0,
             unfinished: 0,
         })
@@ -93,7 +96,7 @@ impl Gatherer {
     }
 
     fn take_up_to(&mut self, input: &[u8], limit: usize) -> Result<usize, OutOfMemory> {
-        let Some(finder) = &mut self.finder else { return self.spans.keep(0, input).map(|()| input.len()) };
+        let Some(finder) = &mut self.finder else { return self.spans.keep(Content::Text, input).map(|()| input.len()) };
         finder.anchors.fit(self.spans.history.size() + input.len() as u64)?;
         let base = self.spans.offset;
         let place = |offset: u64| (offset - base).min(input.len() as u64) as usize;
@@ -121,7 +124,7 @@ impl Gatherer {
                         self.unfinished = 0;
                     }
                     next => {
-                        self.lane = 0;
+                        self.content = Content::Text;
                         self.take_bytes(input, at..next.map_or(input.len(), |(start, ..)| start), limit)?;
                     }
                 },
@@ -151,15 +154,11 @@ impl Gatherer {
         if member.is_extension && size <= MAX_NOTE.min(bytes.len()) as u64 {
             return self.spans.note(bytes);
         }
-        self.lane = match plan::file_content(&bytes[..bytes.len().min(LOOKAHEAD)]) {
-            Content::Text => 0,
-            Content::Binary => plan::tune("BINLANE", 1),
-            Content::Noise => 2,
-        };
+        self.content = plan::file_content(&bytes[..bytes.len().min(LOOKAHEAD)]);
         // A copy or a version of a file is best compared from its start: with the file before it, or one that began alike.
         let neighbour = member.data.start - std::mem::replace(&mut self.last_file_start, member.data.start);
         let finder = self.finder.as_mut().filter(|_| bytes.len() >= MIN_FILE);
-        let Some(finder) = finder else { return self.spans.keep(self.lane, bytes) };
+        let Some(finder) = finder else { return self.spans.keep(self.content, bytes) };
         let alike = finder.anchors.replace(anchors::hash(bytes, size), member.data.start);
         let view = View { input, base: self.spans.offset - range.start as u64, history: &self.spans.history };
         let tries = alike.into_iter().filter(|&distance| distance != neighbour).chain([neighbour]);
@@ -181,7 +180,7 @@ impl Gatherer {
             len => Some(Repeat { range: range.start..range.start + len, distance }),
         };
         let kept_to = repeat.as_ref().map_or(limit, |repeat| repeat.range.start);
-        self.spans.keep(self.lane, &input[range.start..kept_to])?;
+        self.spans.keep(self.content, &input[range.start..kept_to])?;
         repeat.map_or(Ok(()), |repeat| self.take_repeat(input, repeat))
     }
 
@@ -190,6 +189,6 @@ impl Gatherer {
             finder.note(&input[range.clone()], self.spans.offset);
         }
         self.unfinished = if range.end == input.len() { distance } else { 0 };
-        self.spans.repeat(self.lane, &input[range], distance)
+        self.spans.repeat(self.content, &input[range], distance)
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::mem;
 
-use super::drafts::{self, Job};
-use super::history::{History, Place};
+use super::drafts::{self, Job, SpanCheck};
+use super::history::History;
+use super::lanes::{self, TEXT};
+use super::trail::{Step, Trail};
 use crate::frame::Opening;
 use crate::model::table::OutOfMemory;
-use crate::plan::Planner;
-use crate::window::tar::BLOCK;
+use crate::plan::{Content, Planner};
 
 /// A span ends early after this many block sizes of content, so that output is never far behind input...
 const MAX_BLOCK_SIZES: u64 = 16;
@@ -16,7 +17,7 @@ const MAX_BLOCK_SIZES: u64 = 16;
 const MAX_STEPS: usize = 1 << 19;
 const MAX_OWN: usize = 16 << 20;
 
-/// Splices must be likely to save this many bytes, which covers their framing, or the span stays as it is.
+/// Splices must be likely to save this many bytes for each block, which covers their framing, or the span stays as it is.
 const WORTH_SPLICING: u64 = 256;
 const HEADER_SAVES: u64 = 12;
 /// How many bytes of a repeat save one: where the codec would not have seen the first copy, and where it would.
@@ -29,19 +30,6 @@ const MIN_PIECE: u64 = 48;
 /// ...as soon as the longer pieces before them no longer make up for it.
 const MAX_CREDIT: u64 = 8 * MIN_PIECE;
 
-/// The next part of the content.
-#[derive(Clone, Copy)]
-pub(super) enum Step {
-    /// Kept bytes: new ones at distance 0, and otherwise those that stand so far back in the content.
-    Kept {
-        place: Place,
-        distance: u32,
-    },
-    Zeros(u32),
-    Header,
-    Note(u32),
-}
-
 pub(super) struct Spans {
     planner: Planner,
     opening: Opening,
@@ -49,9 +37,7 @@ pub(super) struct Spans {
     /// The length of all content so far, and where the open span starts.
     pub(super) offset: u64,
     start: u64,
-    steps: Vec<Step>,
-    /// The bytes of its headers and notes.
-    own: Vec<u8>,
+    trail: Trail,
     /// In 256ths of a byte.
     saving: u64,
     /// Of its content, as that came in.
@@ -61,12 +47,16 @@ pub(super) struct Spans {
 
 impl Spans {
     pub(super) fn new(planner: Planner, opening: Opening) -> Self {
-        let (history, steps, own, crc, jobs) = Default::default();
-        Self { planner, opening, history, offset: 0, start: 0, steps, own, saving: 0, crc, jobs }
+        let (history, trail, crc, jobs) = Default::default();
+        Self { planner, opening, history, offset: 0, start: 0, trail, saving: 0, crc, jobs }
     }
 
-    /// Adds bytes that go to a codec.
-    pub(super) fn keep(&mut self, lane: usize, mut bytes: &[u8]) -> Result<(), OutOfMemory> {
+    /// Adds bytes that go to a codec, of a file with this `content`.
+    pub(super) fn keep(&mut self, content: Content, bytes: &[u8]) -> Result<(), OutOfMemory> {
+        lanes::sort(content, bytes).try_for_each(|(lane, bytes)| self.keep_in(lane, bytes))
+    }
+
+    fn keep_in(&mut self, lane: usize, mut bytes: &[u8]) -> Result<(), OutOfMemory> {
         while !bytes.is_empty() {
             let part;
             (part, bytes) = bytes.split_at(bytes.len().min(self.opening.block_size - self.history.open_size()));
@@ -76,8 +66,8 @@ impl Spans {
         Ok(())
     }
 
-    /// Adds bytes that also stand `distance` earlier. Those that the window does not hold are kept in `lane`.
-    pub(super) fn repeat(&mut self, lane: usize, mut bytes: &[u8], distance: u64) -> Result<(), OutOfMemory> {
+    /// Adds bytes that also stand `distance` earlier. Those that the window does not hold are kept.
+    pub(super) fn repeat(&mut self, content: Content, mut bytes: &[u8], distance: u64) -> Result<(), OutOfMemory> {
         let mut credit = MAX_CREDIT / 2;
         while !bytes.is_empty() {
             let found = self.history.find(self.offset - distance);
@@ -90,7 +80,7 @@ impl Spans {
                     self.saving += 256 * len / if is_far { FAR_REPEAT_PER_BYTE } else { NEAR_REPEAT_PER_BYTE };
                     self.add(Step::Kept { place: place.front(len as u32), distance: short_distance }, part)?;
                 }
-                _ => self.keep(lane, part)?,
+                _ => self.keep(content, part)?,
             }
         }
         Ok(())
@@ -100,7 +90,7 @@ impl Spans {
         self.add(Step::Zeros(bytes.len() as u32), bytes)
     }
 
-    pub(super) fn header(&mut self, bytes: &[u8; BLOCK]) -> Result<(), OutOfMemory> {
+    pub(super) fn header(&mut self, bytes: &[u8]) -> Result<(), OutOfMemory> {
         self.saving += 256 * HEADER_SAVES;
         self.add(Step::Header, bytes)
     }
@@ -111,30 +101,18 @@ impl Spans {
     }
 
     fn add(&mut self, step: Step, bytes: &[u8]) -> Result<(), OutOfMemory> {
-        match step {
-            Step::Kept { place, .. } => self.history.note(self.offset, place)?,
-            Step::Header | Step::Note(_) => {
-                self.own.try_reserve(bytes.len()).map_err(|_| OutOfMemory)?;
-                self.own.extend_from_slice(bytes);
-            }
-            Step::Zeros(_) => {}
+        if let Step::Kept { place, .. } = step {
+            self.history.note(self.offset, place)?;
         }
-        let is_joined = match (self.steps.last_mut(), step) {
-            (Some(Step::Kept { place: last, distance: same }), Step::Kept { place, distance }) => {
-                *same == distance && last.join(place)
-            }
-            _ => false,
-        };
-        self.steps.try_reserve(1).map_err(|_| OutOfMemory)?;
-        self.steps.extend((!is_joined).then_some(step));
+        self.trail.push(step, bytes)?;
         self.offset += bytes.len() as u64;
         if self.opening.window.is_some() {
             self.crc.update(bytes);
         }
         let is_full = self.history.open_size() == self.opening.block_size
             || self.offset - self.start >= MAX_BLOCK_SIZES * self.opening.block_size as u64
-            || self.steps.len() == MAX_STEPS
-            || self.own.len() >= MAX_OWN;
+            || self.trail.steps.len() == MAX_STEPS
+            || self.trail.own.len() >= MAX_OWN;
         if is_full { self.close(false) } else { Ok(()) }
     }
 
@@ -146,47 +124,77 @@ impl Spans {
         Ok(())
     }
 
+    /// Unless it must `take_all`, the text after the last cut is left for the next span, to be with its sequel.
     fn close(&mut self, take_all: bool) -> Result<(), OutOfMemory> {
-        let (steps, own, crc) = (mem::take(&mut self.steps), mem::take(&mut self.own), mem::take(&mut self.crc));
-        let (planner, block_size) = (self.planner, self.opening.block_size);
-        let mut rest = Vec::new();
-        if mem::take(&mut self.saving) >= 256 * WORTH_SPLICING {
-            self.history.close(|lane| planner.split(lane, true));
-            drafts::splice(&self.history, &steps, &own, crc.finalize(), block_size, &mut self.jobs)?;
+        let (trail, crc, saving) =
+            (mem::take(&mut self.trail), mem::take(&mut self.crc), mem::take(&mut self.saving) / 256);
+        let text = Some(&self.history.open[TEXT]).filter(|text| !text.is_empty() && saving >= WORTH_SPLICING);
+        let lengths = text.map_or(Vec::new(), |text| self.planner.split(text, true));
+        let (rest, content) = if saving >= WORTH_SPLICING * lengths.len().max(1) as u64 {
+            self.close_as_splices(trail, lengths, crc.finalize(), take_all)?
         } else {
-            let mut content = self.content(&steps, &own)?;
-            let front = &content[..content.len().min(block_size)];
-            let lengths = planner.split(front, take_all || front.len() < block_size);
-            let taken: usize = lengths.iter().sum();
-            rest.try_reserve_exact(content.len() - taken).map_err(|_| OutOfMemory)?;
-            rest.extend(content.drain(taken..));
-            self.history.replace_open(self.start, content)?;
-            let blocks = &self.history.close(|_| lengths.clone())[0];
-            self.jobs.extend(blocks.iter().cloned().map(Job::Content));
-            self.offset = self.start + taken as u64;
-        }
+            (Trail::default(), self.close_as_blocks(&trail, take_all)?)
+        };
+        self.offset -= content.len() as u64;
         self.start = self.offset;
         self.history.expire(self.opening.window.map_or(0, |window| window.bytes()));
-        self.keep(0, &rest)
+        let mut content = &content[..];
+        for step in rest.steps {
+            let bytes = content.split_off(..step.len()).expect("the content is that of the steps");
+            match step {
+                Step::Kept { place, distance: 0 } => self.keep_in(place.lane.into(), bytes)?,
+                Step::Kept { distance, .. } => self.repeat(Content::Text, bytes, distance.into())?,
+                Step::Header => self.header(bytes)?,
+                Step::Zeros(_) | Step::Note(_) => self.add(step, bytes)?,
+            }
+        }
+        self.keep_in(TEXT, content)
     }
 
-    /// The open span's content, in one piece.
-    fn content(&mut self, steps: &[Step], mut own: &[u8]) -> Result<Vec<u8>, OutOfMemory> {
-        let len = (self.offset - self.start) as usize;
-        if self.history.open[0].len() == len {
-            return Ok(mem::take(&mut self.history.open[0]));
+    /// Gives the steps that are left, and their content.
+    fn close_as_splices(
+        &mut self,
+        mut trail: Trail,
+        mut lengths: Vec<usize>,
+        crc: u32,
+        take_all: bool,
+    ) -> Result<(Trail, Vec<u8>), OutOfMemory> {
+        let (mut rest, mut content, block_size) = (Trail::default(), Vec::new(), self.opening.block_size);
+        let cut = lengths.iter().rev().skip(1).sum::<usize>();
+        if !take_all
+            && 2 * cut >= block_size
+            && let Some(after) = trail.split_off(cut as u32, block_size)?
+        {
+            content = after.content(&self.history)?;
+            self.history.rewind(self.offset - content.len() as u64);
+            for step in after.steps.iter().rev() {
+                if let Step::Kept { place, distance: 0 } = step {
+                    self.history.open[usize::from(place.lane)].truncate(place.start as usize);
+                }
+            }
+            lengths.pop();
+            rest = after;
         }
-        let mut content = Vec::new();
-        content.try_reserve_exact(len).map_err(|_| OutOfMemory)?;
-        for &step in steps {
-            let bytes = match step {
-                Step::Kept { place, .. } => self.history.bytes(place),
-                Step::Zeros(len) => [0; BLOCK].get(..len as usize),
-                Step::Header => own.split_off(..BLOCK),
-                Step::Note(len) => own.split_off(..len as usize),
-            };
-            content.extend_from_slice(bytes.expect("nothing is forgotten within a span"));
-        }
-        Ok(content)
+        self.history.close(lengths);
+        let mut left = crc32fast::Hasher::new();
+        left.update(&content);
+        drafts::splice(&self.history, &trail, SpanCheck { crc, left }, block_size, &mut self.jobs)?;
+        Ok((rest, content))
+    }
+
+    /// Gives the content that is left.
+    fn close_as_blocks(&mut self, trail: &Trail, take_all: bool) -> Result<Vec<u8>, OutOfMemory> {
+        let is_in_one_piece = self.history.open[TEXT].len() as u64 == self.offset - self.start;
+        let mut content =
+            if is_in_one_piece { mem::take(&mut self.history.open[TEXT]) } else { trail.content(&self.history)? };
+        let front = &content[..content.len().min(self.opening.block_size)];
+        let lengths = self.planner.split(front, take_all || front.len() < self.opening.block_size);
+        let (taken, mut rest) = (lengths.iter().sum::<usize>(), Vec::new());
+        rest.try_reserve_exact(content.len() - taken).map_err(|_| OutOfMemory)?;
+        rest.extend_from_slice(&content[taken..]);
+        content.truncate(taken);
+        self.history.replace_open(self.start, content)?;
+        self.jobs.extend(self.history.close(lengths).iter().cloned().map(Job::Content));
+        Ok(rest)
     }
 }
