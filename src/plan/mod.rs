@@ -38,13 +38,13 @@ impl Planner {
         Level::get(self.level).block_size
     }
 
-    /// The shortest repeat that is better taken out than left to the codec.
+    /// The shortest repeat that is better taken out than left to the codec. A model predicts shorter ones cheaply.
     pub(crate) fn min_repeat(self) -> usize {
         if self.size_comes_first() { 512 } else { 256 }
     }
 
-    /// Whether the main method is a model, beside whose time a thorough search does not count.
-    pub(crate) fn size_comes_first(self) -> bool {
+    /// Whether the main method is a model.
+    fn size_comes_first(self) -> bool {
         matches!(self.main_method().algorithm(), Algorithm::Ppt | Algorithm::Mix)
     }
 

@@ -97,7 +97,9 @@ impl Finder {
         // Anchors before this lie in a repeat that was too short, and would only find it again.
         let mut tried_to = range.start;
         for start in (range.start..limit).step_by(STRETCH) {
-            self.scan(&view.input[start..range.end], STRETCH.min(limit - start));
+            self.found.clear();
+            anchors::scan(&view.input[start..range.end], STRETCH.min(limit - start), &mut self.found);
+            self.found.iter().for_each(|&(_, hash)| self.anchors.prefetch(hash));
             for &(at, hash) in &self.found {
                 let at = start + at;
                 let Some(distance) = self.anchors.replace(hash, view.base + at as u64).filter(|_| at >= tried_to)
@@ -116,22 +118,6 @@ impl Finder {
             }
         }
         None
-    }
-
-    /// Notes the anchors within a repeat, so that a later version is compared with this one and not the first.
-    pub(super) fn note(&mut self, bytes: &[u8], offset: u64) {
-        for start in (0..bytes.len()).step_by(STRETCH) {
-            self.scan(&bytes[start..], STRETCH);
-            for &(at, hash) in &self.found {
-                self.anchors.replace(hash, offset + (start + at) as u64);
-            }
-        }
-    }
-
-    fn scan(&mut self, bytes: &[u8], len: usize) {
-        self.found.clear();
-        anchors::scan(bytes, len, &mut self.found);
-        self.found.iter().for_each(|&(_, hash)| self.anchors.prefetch(hash));
     }
 
     fn worth_taking(&self, Repeat { mut range, mut distance }: Repeat) -> Option<Repeat> {

@@ -43,7 +43,6 @@ pub(crate) struct Gatherer {
     step_size: usize,
     /// `None` without a window.
     finder: Option<Finder>,
-    is_thorough: bool,
     member: Option<Member>,
     /// Of the member's data. Outside a tar, the planner alone tells the kinds apart.
     content: Content,
@@ -59,7 +58,6 @@ impl Gatherer {
             spans: Spans::new(planner, opening),
             step_size: STEP.min(opening.block_size),
             finder: anchors.map(|anchors| Finder::new(anchors, planner.min_repeat())),
-            is_thorough: planner.size_comes_first(),
             member: None,
             content: Content::Text,
             last_file_start: 0,
@@ -185,9 +183,6 @@ impl Gatherer {
     }
 
     fn take_repeat(&mut self, input: &[u8], Repeat { range, distance }: Repeat) -> Result<(), OutOfMemory> {
-        if let Some(finder) = self.finder.as_mut().filter(|_| self.is_thorough) {
-            finder.note(&input[range.clone()], self.spans.offset);
-        }
         self.unfinished = if range.end == input.len() { distance } else { 0 };
         self.spans.repeat(self.content, &input[range], distance)
     }
