@@ -27,10 +27,10 @@ impl Coding {
         let decoded = match self.encoding {
             TextEncoding::Bytes => self.method.decode(payload, len, out),
             encoding => {
-                let mut rewritten = Vec::new();
+                let ((record, stream), mut rewritten) = (encoding.split(payload)?, Vec::new());
                 self.method
-                    .decode(payload, encoding.max_len(len), &mut rewritten)
-                    .and_then(|()| Ok(encoding.restore(&rewritten, len, out)?))
+                    .decode(stream, encoding.max_len(len), &mut rewritten)
+                    .and_then(|()| Ok(encoding.restore(&rewritten, record, len, out)?))
             }
         };
         match decoded {

@@ -10,7 +10,6 @@ mod method;
 mod mix;
 mod pack;
 mod ppt;
-pub(crate) mod repeats;
 mod store;
 pub(crate) mod unishox;
 pub(crate) mod vectors;
@@ -18,6 +17,7 @@ mod zstd;
 
 pub(crate) use coding::{Coding, TextEncoding};
 pub use method::{Algorithm, Method, Preset};
+pub(crate) use crate::model::repeats;
 
 /// The most bytes that one block or raw stream holds. Codecs rely on it to index with 32 bits.
 pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 30;

@@ -1,5 +1,7 @@
 //! A 64-bit range coder that moves 32 bits at a time (`format-spec/range-coder.md`).
 
+use super::table::{OutOfMemory, reserve};
+
 /// The range is topped up when it falls below this, so totals up to this are allowed.
 const BOTTOM: u64 = 1 << 32;
 
@@ -16,6 +18,12 @@ pub(crate) struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub(crate) fn new(out: &'a mut Vec<u8>) -> Self {
         Self { low: 0, range: u64::MAX, out }
+    }
+
+    /// Makes room for `extra` more bytes, so that coding them cannot fail.
+    #[inline(always)]
+    pub(crate) fn reserve(&mut self, extra: usize) -> Result<(), OutOfMemory> {
+        reserve(self.out, extra)
     }
 
     /// Codes the interval `start..start + width` out of `total`, where `0 < width` and `total <= 2^32`.

@@ -8,6 +8,7 @@ use super::survey::{self, Content};
 use super::trial::{self, Verdict};
 use crate::codec::{Algorithm, CodecError, Coding, Method, TextEncoding};
 use crate::encoding::Text;
+use crate::model::table::reserve;
 
 /// Up to this size, trying several codecs takes less time than starting the program.
 const SMALL: usize = 2048;
@@ -69,6 +70,10 @@ impl Planner {
         let Verdict { takes_differences, methods } = trial::judge(&text.bytes, main, rival)?;
         if takes_differences && let Some((differences, _)) = text.with_differences()? {
             text = differences;
+        } else if !self.is_fast()
+            && let Some(joined) = text.with_lines_joined()?
+        {
+            text = joined;
         }
         methods.into_iter().flatten().try_for_each(|method| best.try_method(method, &text))
     }
@@ -94,7 +99,9 @@ impl Encoded<'_> {
     /// Takes what `method` makes of the text, if it can make anything and that is smaller.
     fn try_method(&mut self, method: Method, text: &Text) -> Result<(), CodecError> {
         match method.encode(&text.bytes) {
-            Ok(payload) if payload.len() < self.payload.len() => {
+            Ok(mut payload) if text.prefix.len() + payload.len() < self.payload.len() => {
+                reserve(&mut payload, text.prefix.len())?;
+                payload.splice(..0, text.prefix.iter().copied());
                 *self = Self { coding: Coding { method, encoding: text.encoding }, payload: payload.into() };
                 Ok(())
             }
