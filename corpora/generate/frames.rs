@@ -1,7 +1,7 @@
 //! The container's features and faults, built from its specification and not by the encoder.
 
 use crate::cases::Cases;
-use crate::forge::{Frame, short, varints};
+use crate::forge::{Frame, short, varints, wide};
 
 const TEXT: &[u8] = "héllo, мир\n".as_bytes();
 const LEN: u64 = TEXT.len() as u64;
@@ -102,6 +102,7 @@ fn bad_short_frames(cases: &mut Cases) {
     add("content", "A wrong content CRC", flipped(plain_short(), 6));
     add("grown", "A payload longer than its content", short(0, [2, LEN], TEXT));
     add("size", "A decoded size above 2^20", short(65, [(2 << 20) + 2, LEN], TEXT));
+    add("wide-needless", "A wide frame with ids that a short one holds", wide([2, 0, 0], TEXT));
     add("stored-utf16", "Equal sizes with a text encoding", short(0, [2 * LEN + 1, LEN], TEXT));
 }
 
@@ -160,5 +161,6 @@ fn unsupported(cases: &mut Cases) {
     add("block-preset", "An unknown preset in a block", with_block(&[2, 127, 0, LEN, LEN]));
     add("text-encoding", "An unknown text encoding", with_block(&[0, 0, 127, LEN, LEN]));
     add("record", "An unknown record type", one_block().record(127, &[], b"", b"").end());
+    add("wide-algorithm", "An unknown algorithm in a wide short frame", wide([127, 0, 0], TEXT));
     add("short-preset", "An unknown preset in a short frame, though it is stored", short(31, [2 * LEN, LEN], TEXT));
 }

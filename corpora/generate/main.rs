@@ -14,6 +14,7 @@ mod seeds;
 #[path = "../../tests/ucztar/forge.rs"]
 mod tar_forge;
 mod texts;
+mod windows;
 
 use std::path::Path;
 
@@ -21,7 +22,7 @@ fn main() -> std::io::Result<()> {
     let corpora = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora");
     seeds::write(&corpora.join("fuzz"))?;
     let mut cases = cases::Cases::default();
-    for add in [frames::add, codecs::add, payloads::add, archives::add] {
+    for add in [frames::add, windows::add, codecs::add, payloads::add, archives::add] {
         add(&mut cases);
     }
     cases.write(&corpora.join("conformance"))

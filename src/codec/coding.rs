@@ -24,12 +24,22 @@ pub(crate) struct Coding {
 impl Coding {
     /// Decodes a block of exactly `len` bytes into `out`, whose allocation it reuses.
     pub(crate) fn decode(self, payload: &[u8], len: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+        self.decode_with(payload, len, out, |stream, limit, out| self.method.decode(stream, limit, out))
+    }
+
+    /// The same, with `decode` in the place of [`Method::decode`].
+    pub(crate) fn decode_with(
+        self,
+        payload: &[u8],
+        len: usize,
+        out: &mut Vec<u8>,
+        decode: impl FnOnce(&[u8], usize, &mut Vec<u8>) -> Result<(), CodecError>,
+    ) -> Result<(), CodecError> {
         let decoded = match self.encoding {
-            TextEncoding::Bytes => self.method.decode(payload, len, out),
+            TextEncoding::Bytes => decode(payload, len, out),
             encoding => {
                 let ((record, stream), mut rewritten) = (encoding.split(payload)?, Vec::new());
-                self.method
-                    .decode(stream, encoding.max_len(len), &mut rewritten)
+                decode(stream, encoding.max_len(len), &mut rewritten)
                     .and_then(|()| Ok(encoding.restore(&rewritten, record, len, out)?))
             }
         };

@@ -15,9 +15,9 @@ pub(crate) mod unishox;
 pub(crate) mod vectors;
 mod zstd;
 
+pub(crate) use crate::model::repeats;
 pub(crate) use coding::{Coding, TextEncoding};
 pub use method::{Algorithm, Method, Preset};
-pub(crate) use crate::model::repeats;
 
 /// The most bytes that one block or raw stream holds. Codecs rely on it to index with 32 bits.
 pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 30;

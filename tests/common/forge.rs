@@ -19,6 +19,18 @@ pub fn short(method: u8, sizes: [u64; 2], payload: &[u8]) -> Vec<u8> {
     [&header, &crc(&header)[..1], &crc(payload), payload].concat()
 }
 
+/// A wide short frame whose content is stored. `ids` are the algorithm, the preset and the text encoding.
+pub fn wide(ids: [u8; 3], content: &[u8]) -> Vec<u8> {
+    let header = [&[0xF5, b'w'][..], &ids, &varints(&[content.len() as u64; 2])].concat();
+    [&header, &crc(&header)[..1], &crc(content), content].concat()
+}
+
+/// The script of a splice, from its first columns.
+pub fn script(columns: &[&[u8]]) -> Vec<u8> {
+    let column = |number| columns.get(number).copied().unwrap_or_default();
+    (0..6).flat_map(|number| [&varints(&[column(number).len() as u64]), column(number)].concat()).collect()
+}
+
 /// A long frame in the making.
 #[derive(Default)]
 pub struct Frame {
@@ -32,6 +44,11 @@ pub struct Frame {
 impl Frame {
     pub fn new(block_size: u64) -> Self {
         Self::with_fields(&varints(&[1, 0, 0, block_size, 0]))
+    }
+
+    /// A frame of version 2, with this window byte.
+    pub fn windowed(block_size: u64, window: u8) -> Self {
+        Self::with_fields(&[&varints(&[2, 0, 0, block_size])[..], &[window]].concat())
     }
 
     pub fn with_fields(fields: &[u8]) -> Self {
@@ -57,7 +74,7 @@ impl Frame {
                 frame.entries.extend([len, integers[3]]);
                 frame.offset += integers[3];
             }
-            1 => frame.entries.extend([len, 0]),
+            1 | 4 => frame.entries.extend([len, 0]),
             2 => frame.index_len = len,
             _ => {}
         }
@@ -66,6 +83,30 @@ impl Frame {
 
     pub fn stored(self, content: &[u8]) -> Self {
         self.record(0, &[0, 0, 0, content.len() as u64, content.len() as u64], content, content)
+    }
+
+    pub fn source(self, bytes: &[u8]) -> Self {
+        self.record(4, &[0, 0, 0, bytes.len() as u64, bytes.len() as u64], bytes, bytes)
+    }
+
+    /// Where the next record starts.
+    pub fn here(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
+    /// A splice with a stored script, which claims to make `content` from sources with these positions and bytes.
+    pub fn splice(self, script: &[u8], content: &[u8], sources: &[(u64, &[u8])]) -> Self {
+        let (start, len, size) = (self.here(), script.len() as u64, content.len() as u64);
+        let mut fields = varints(&[5, start, self.offset, 0, 0, 0, len, len]);
+        fields.extend([&crc(script)[..], &varints(&[size]), &crc(content)].concat());
+        for (position, bytes) in sources {
+            fields.extend([&varints(&[start.saturating_sub(*position)])[..], &crc(bytes)].concat());
+        }
+        let mut frame = self.envelope(b"\xF5R", &fields);
+        frame.bytes.extend(script);
+        frame.entries.extend([frame.here() - start, size]);
+        frame.offset += size;
+        frame
     }
 
     pub fn skippable(self, tag: u64, payload: &[u8]) -> Self {

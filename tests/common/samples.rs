@@ -18,3 +18,16 @@ pub fn text(len: usize, seed: u64) -> Vec<u8> {
         ["river ", "the ", "и ", "дорога ", "山の", "上に、", "नदी ", "كتاب ", "🌍", "café ", ".\n"];
     numbers(seed).flat_map(|number| WORDS[number as usize % WORDS.len()].bytes()).take(len).collect()
 }
+
+/// A tar of these files, each after a pax header with a time.
+pub fn tar<'a>(files: impl IntoIterator<Item = (String, &'a [u8])>) -> Vec<u8> {
+    let mut builder = tar::Builder::new(Vec::new());
+    for (number, (name, content)) in files.into_iter().enumerate() {
+        builder.append_pax_extensions([("mtime", format!("1700000000.{:09}", number * 7919).as_bytes())]).unwrap();
+        let mut header = tar::Header::new_ustar();
+        header.set_size(content.len() as u64);
+        header.set_mode(0o644);
+        builder.append_data(&mut header, name, content).unwrap();
+    }
+    builder.into_inner().unwrap()
+}

@@ -67,7 +67,9 @@ fn every_file_gets_its_verdict() {
 
 #[test]
 fn good_frames_can_be_read_from_the_middle() {
-    for Row { file, bytes, .. } in rows().into_iter().filter(|row| row.file.starts_with("good-frame-")) {
+    for Row { file, bytes, .. } in
+        rows().into_iter().filter(|row| row.file.starts_with("good-frame-") || row.file.starts_with("good-window-"))
+    {
         let (content, mut half) = (ucz::decompress(&bytes, &Options::new()).unwrap(), Vec::new());
         let mut decoder = SeekableDecoder::new(Cursor::new(&bytes), &Options::new()).unwrap();
         decoder.seek(SeekFrom::Start(content.len() as u64 / 2)).unwrap();

@@ -7,16 +7,24 @@ use ucz::{Algorithm, Encoder, Error, Options};
 use crate::forge::{Frame, short, varints};
 use crate::{common, unpack};
 
-#[test]
-fn the_specs_examples_are_what_the_encoder_writes() {
-    let page = std::fs::read_to_string(common::repo("format-spec/container.md")).unwrap();
+fn examples(page: &str) -> Vec<Vec<u8>> {
+    let page = std::fs::read_to_string(common::repo("format-spec").join(page)).unwrap();
     let bytes_of = |fence: &str| -> Vec<u8> {
         let lines = fence.split("```").next().unwrap().lines();
         let digits = lines.flat_map(|line| line.split('#').next().unwrap().split_whitespace());
         digits.map(|pair| u8::from_str_radix(pair, 16).unwrap()).collect()
     };
-    let examples: Vec<_> = page.split("```hex").skip(1).map(bytes_of).collect();
+    page.split("```hex").skip(1).map(bytes_of).collect()
+}
 
+#[test]
+fn the_example_of_a_splice_decodes() {
+    assert_eq!(unpack(&examples("window.md")[0]).unwrap(), b"to be or not to be");
+}
+
+#[test]
+fn the_specs_examples_are_what_the_encoder_writes() {
+    let examples = examples("container.md");
     let options = Options::new().method(Algorithm::Store);
     let mut encoder = Encoder::new(Vec::new(), &options.clone().block_size(4096)).unwrap();
     encoder.write_all(b"ab").and_then(|()| encoder.flush()).and_then(|()| encoder.write_all(b"c")).unwrap();

@@ -12,6 +12,7 @@ mod round_trip;
 #[path = "../common/samples.rs"]
 mod samples;
 mod seeking;
+mod window;
 
 use ucz::{Algorithm, Options};
 

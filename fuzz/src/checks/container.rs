@@ -50,7 +50,7 @@ pub fn seek(input: &[u8]) {
     recover(&stream, content.as_deref());
 }
 
-fn read_parts(stream: &[u8], content: Option<&[u8]>, dice: &mut Dice) {
+pub fn read_parts(stream: &[u8], content: Option<&[u8]>, dice: &mut Dice) {
     let options = limits().threads(if dice.one_in(16) { 2 } else { 1 });
     let Ok(mut decoder) = SeekableDecoder::new(Cursor::new(stream), &options) else {
         return assert!(content.is_none(), "a valid stream cannot be opened for seeking");
@@ -75,7 +75,7 @@ fn read_parts(stream: &[u8], content: Option<&[u8]>, dice: &mut Dice) {
     }
 }
 
-fn recover(stream: &[u8], content: Option<&[u8]>) {
+pub fn recover(stream: &[u8], content: Option<&[u8]>) {
     let pieces = Recovery::new(Cursor::new(stream), &limits()).and_then(Iterator::collect::<ucz::Result<Vec<_>>>);
     let Ok(pieces) = pieces else { return assert!(content.is_none(), "recovery refuses a valid stream") };
     let (mut saved, mut next, mut whole) = (Vec::new(), 0_u64, true);

@@ -9,11 +9,13 @@ mod round_trip;
 mod scratch;
 mod tars;
 mod text;
+mod window;
 
 pub use archive::archive;
 pub use codec::{acm, lpt, mix, pack, ppt_paper, ppt_tuned, unishox, utf16};
 pub use container::{frame, seek};
 pub use round_trip::{planner, round_trip, vector};
+pub use window::{repeats, splice};
 
 /// The most content that a decoder may give for one input.
 const MAX_OUTPUT: u64 = 1 << 17;

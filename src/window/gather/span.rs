@@ -19,7 +19,7 @@ const MAX_OWN: usize = 16 << 20;
 
 /// Splices must be likely to save this many bytes for each block, which covers their framing, or the span stays as it is.
 const WORTH_SPLICING: u64 = 256;
-const HEADER_SAVES: u64 = 12;
+const HEADER_SAVES: u64 = 6;
 /// How many bytes of a repeat save one: where the codec would not have seen the first copy, and where it would.
 const FAR_REPEAT_PER_BYTE: u64 = 4;
 const NEAR_REPEAT_PER_BYTE: u64 = 256;
