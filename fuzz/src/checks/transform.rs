@@ -7,6 +7,9 @@ pub fn transform(data: &[u8]) {
     // The C library's matcher takes time in a high power of these lengths at worst.
     let mut lines = data.splitn(2, |&byte| byte == b'\n').map(|line| &line[..line.len().min(48)]);
     let (expression, name) = (lines.next().unwrap_or_default(), lines.next().unwrap_or(b"dir/name.txt"));
+    if !is_tame(expression) {
+        return;
+    }
     let mut transform = Transform::default();
     if let Err(reason) = transform.add(expression) {
         assert!(transform.is_empty() && !reason.is_empty());
@@ -22,4 +25,13 @@ pub fn transform(data: &[u8]) {
     if !expression.contains(&1) && identity.add(&[b"s\x01", expression, b"\x01&\x01g"].concat()).is_ok() {
         assert!(identity.apply(name, Scope::Name).ok().is_none_or(|result| *result == *name));
     }
+}
+
+/// The C library compiles repeats of what can be empty, such as `a??{30,}`, in exponential time, for tar as for us.
+/// It is our parser that is under test.
+fn is_tame(expression: &[u8]) -> bool {
+    let count = |bytes: &[u8]| expression.iter().filter(|byte| bytes.contains(byte)).count();
+    let has_large_number =
+        count(b"456789") > 0 || expression.windows(2).any(|pair| pair.iter().all(u8::is_ascii_digit));
+    count(b"*+?") + 2 * count(b"{") <= 4 && count(b"^$<>bB`'") <= 4 && !(count(b"{") > 0 && has_large_number)
 }
