@@ -1,12 +1,12 @@
 //! Output files that appear whole or not at all.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::temporary::Temporary;
 use crate::sys::durable;
-use crate::sys::files::{self, Rights};
+use crate::sys::files::Rights;
 
 /// A temporary file beside its target. It is removed if it is dropped, or a signal comes, before
 /// [`commit`](Self::commit).
@@ -23,24 +23,9 @@ impl AtomicFile {
         Ok(Self { file, temporary, target: target.to_owned() })
     }
 
-    /// Starts a private file that will be `target`.
-    pub fn create(target: &Path) -> io::Result<Self> {
-        Self::new(target, Rights::Private)
-    }
-
     /// The file, open to read and write.
     pub fn file(&self) -> &File {
         &self.file
-    }
-
-    /// Gives it the owner and mode of `source`. Call it after the last write.
-    pub fn copy_attributes(&self, source: &Metadata) -> io::Result<()> {
-        files::copy_rights(&self.file, &File::options().write(true).open(&self.target)?, source).map(drop)
-    }
-
-    /// Gives it the mode that any new file would have.
-    pub fn use_default_mode(&self) -> io::Result<()> {
-        files::use_default_mode(&self.file)
     }
 
     /// Gives it its name. With `sync`, its content and its name are on the disk when this returns.

@@ -23,7 +23,7 @@ static CLEAN_UPS: Mutex<Vec<(u64, Undo)>> = Mutex::new(Vec::new());
 static CAUGHT: AtomicI32 = AtomicI32::new(0);
 
 /// From now on, a signal that ends the process runs the clean-ups first, and passing the file size limit is a write error.
-pub fn handle_signals() -> io::Result<()> {
+pub(super) fn handle_signals() -> io::Result<()> {
     extern "C" fn end(signal: c_int) {
         CAUGHT.store(signal, Ordering::SeqCst);
         die_if_caught();
@@ -84,15 +84,10 @@ pub(super) fn on_sudden_end(undo: impl Fn() + Send + 'static) -> CleanUp {
 /// SIGPIPE wants to hear of it like any other error, and for that one this returns.
 pub fn die_if_broken_pipe(error: &io::Error) {
     if error.kind() == io::ErrorKind::BrokenPipe && !startup::survives_broken_pipe() {
-        die_of_broken_pipe()
+        let _turn = lock(&TURN);
+        run_clean_ups();
+        signals::BROKEN_PIPE.die()
     }
-}
-
-/// Ends without a word, as a filter does when its reader has gone.
-pub fn die_of_broken_pipe() -> ! {
-    let _turn = lock(&TURN);
-    run_clean_ups();
-    signals::BROKEN_PIPE.die()
 }
 
 /// Runs the clean-ups for a thread that cannot go on. It may be the one whose turn it is, so the wait has an end.

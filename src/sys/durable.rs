@@ -3,7 +3,6 @@
 use std::ffi::CStr;
 use std::fs::{self, File};
 use std::io;
-use std::os::fd::IntoRawFd;
 use std::path::Path;
 
 use rustix::io::Errno;
@@ -19,11 +18,9 @@ pub(super) fn is_unsupported(error: &io::Error) -> bool {
     is_among(error, &UNSUPPORTED)
 }
 
-/// Closes a written file. NFS and quotas report a lost write only here, and dropping a `File` would ignore that.
-#[allow(unsafe_code)]
+/// Closes a written file, with the error that dropping it would ignore.
 pub fn close(file: File) -> io::Result<()> {
-    // SAFETY: the descriptor is ours alone, and is not used again whatever the outcome.
-    Ok(unsafe { rustix::io::try_close(file.into_raw_fd()) }?)
+    super::dir::close(file)
 }
 
 /// Waits until `file` is on the disk, where that can be asked for.

@@ -3,7 +3,6 @@
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
@@ -18,11 +17,6 @@ pub use super::standard::wait_readable;
 
 /// As many symlinks as the system follows.
 const MAX_LINKS: usize = 40;
-
-/// Standard input or output as a file, without the standard library's buffer.
-pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
-    Ok(stream.as_fd().try_clone_to_owned()?.into())
-}
 
 /// Opens `path` without waiting for a FIFO's writer, and fails on a symbolic link unless told to `follow` it.
 pub fn open_at_once(path: &Path, follow: bool) -> io::Result<File> {
@@ -63,7 +57,7 @@ pub fn follow_links(path: &Path) -> io::Result<PathBuf> {
 }
 
 /// `path`, and then each name that its chain of symlinks leads to.
-pub fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
+fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
     let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
     std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS + 1)
 }
@@ -152,12 +146,4 @@ pub fn is_storage_device(file: &Metadata) -> bool {
 /// `name` without `suffix`, if it ends so.
 pub fn strip_suffix<'a>(name: &'a OsStr, suffix: &OsStr) -> Option<&'a OsStr> {
     name.as_bytes().strip_suffix(suffix.as_bytes()).map(OsStr::from_bytes)
-}
-
-/// The mode that a new file gets.
-pub(crate) fn use_default_mode(file: &File) -> io::Result<()> {
-    use std::os::unix::fs::PermissionsExt;
-    let mask = rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o077));
-    rustix::process::umask(mask);
-    file.set_permissions(fs::Permissions::from_mode(0o666 & !mask.as_raw_mode())).or(Ok(()))
 }

@@ -3,19 +3,31 @@
 use std::fs;
 use std::path::Path;
 
-use rustix::process::{Resource, getrlimit};
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+type Resource = libc::__rlimit_resource_t;
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+type Resource = libc::c_int;
 
 #[cfg(not(target_os = "openbsd"))]
-const LIMITS: [Resource; 2] = [Resource::As, Resource::Data];
+const LIMITS: [Resource; 2] = [libc::RLIMIT_AS, libc::RLIMIT_DATA];
 #[cfg(target_os = "openbsd")]
-const LIMITS: [Resource; 1] = [Resource::Data];
+const LIMITS: [Resource; 1] = [libc::RLIMIT_DATA];
+
+/// The process's limit, if it has one that can be read. rustix takes this call for infallible, and a sandbox can refuse it.
+#[allow(unsafe_code, clippy::unnecessary_cast)] // The width differs between systems.
+pub(super) fn soft_limit(resource: Resource) -> Option<u64> {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the call only writes to `limit`.
+    let is_known = unsafe { libc::getrlimit(resource, &mut limit) } == 0;
+    (is_known && limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as u64)
+}
 
 /// The least of the machine's memory, the cgroup's limit and the process's own limits, as far as they can be read.
 pub(crate) fn memory() -> u64 {
     let machine =
         fs::read_to_string("/proc/meminfo").ok().and_then(|text| total_memory(&text)).or_else(physical_memory);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let process = LIMITS.map(|limit| getrlimit(limit).current);
+    let process = LIMITS.map(soft_limit);
     let limits = [machine, cgroup_memory(&groups, Path::new("/sys/fs/cgroup"))].into_iter().chain(process);
     limits.flatten().min().unwrap_or(u64::MAX)
 }
@@ -54,7 +66,7 @@ fn cgroup_memory(groups: &str, mount: &Path) -> Option<u64> {
 #[allow(unsafe_code)]
 pub(crate) fn spare_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if getrlimit(Resource::As).current.is_some() {
+    if soft_limit(libc::RLIMIT_AS).is_some() {
         // SAFETY: it takes two integers, and affects only heaps that are not yet made.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }

@@ -11,7 +11,6 @@ pub mod files;
 pub(crate) mod inherit;
 pub(crate) mod limits;
 pub(crate) mod pages;
-#[allow(dead_code)]
 pub(crate) mod regex;
 #[cfg(feature = "cli")]
 pub(crate) mod signals;

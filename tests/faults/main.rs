@@ -4,6 +4,12 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod rewrite;
+#[path = "../common/samples.rs"]
+mod samples;
+#[allow(dead_code)]
+#[path = "../ucz/sandbox.rs"]
+mod sandbox;
 mod state;
 mod sweep;
 
@@ -30,21 +36,30 @@ fn filter() {
 }
 
 #[test]
-#[ignore = "ucztar does not pass yet"]
 fn create() {
     let setup = format!("{TREE}; echo old > o; ucztar -1 -cf a.tar.ucz o; chmod 640 a.tar.ucz");
     Sweep::new(&setup, "ucztar -1 --threads 1 -cf a.tar.ucz t").partial("a.tar.ucz/").run();
 }
 
 #[test]
-#[ignore = "ucztar does not pass yet"]
 fn append() {
     let setup = format!("{FILE}; ucztar -1 -cf a.tar.ucz f; echo new > new");
     Sweep::new(&setup, "ucztar -1 --threads 1 -rf a.tar.ucz new").partial("a.tar.ucz/new").run();
 }
 
 #[test]
-#[ignore = "ucztar does not pass yet"]
+fn append_in_place() {
+    let setup = format!("{FILE}; ucztar -1 -cf a.tar.ucz f; echo new > new");
+    let sweep = Sweep::new(&setup, "ucztar -1 --threads 1 -rf a.tar.ucz new").partial("a.tar.ucz/new");
+    sweep.lacking(&["flock:error=ENOLCK", "rename:error=EBUSY"]).run();
+}
+
+#[test]
+fn create_gzip() {
+    Sweep::new(FILE, "ucztar --threads 1 -czf a.tar.gz f").partial("a.tar.gz/").run();
+}
+
+#[test]
 fn extract() {
     let setup = format!("{TREE}; ucztar -1 --block-size 4K -cf a.tar.ucz t; rm -r t; mkdir t; echo old > t/f");
     Sweep::new(&setup, "ucztar --threads 1 -xf a.tar.ucz").run();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::{ErrorKind, Read};
+use std::io::{BufReader, ErrorKind, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
@@ -45,7 +45,11 @@ pub fn of(root: &Path) -> State {
 
 /// The content of a file. That of an archive is empty, and its members are added to `state`.
 fn unpack(name: &str, bytes: Vec<u8>, state: &mut State) -> std::io::Result<Vec<u8>> {
-    let bytes = if name.ends_with(".ucz") { ucz::decompress(&bytes, &ucz::Options::new().threads(1))? } else { bytes };
+    let bytes = match name.rsplit('.').next() {
+        Some("ucz") => ucz::decompress(&bytes, &ucz::Options::new().threads(1))?,
+        Some("gz") => BufReader::new(flate2::read::GzDecoder::new(&bytes[..])).bytes().collect::<Result<_, _>>()?,
+        _ => bytes,
+    };
     if !name.contains(".tar") {
         return Ok(bytes);
     }
