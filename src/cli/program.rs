@@ -68,7 +68,7 @@ fn out_of_memory() -> ! {
     }
     clean_up_in_emergency();
     let (name, status) = program();
-    for part in [name, ": out of memory; fewer threads, a lower level or a smaller --block-size need less\n"] {
+    for part in [name, ": out of memory; fewer threads need less, and so do a lower level and a smaller --window\n"] {
         let _ = Standard::Error.write_all(part.as_bytes());
     }
     signals::exit_at_once(status)

@@ -103,7 +103,7 @@ fn listing_shows_files_and_blocks() {
     let blocks = blocks.as_array().unwrap();
     let expected = json!({
         "file": "stdin", "compressed_size": size, "uncompressed_size": 20_000, "ratio": ratio, "algorithm": "zstd",
-        "preset": "5", "block_size": 8192, "frame_count": 1, "block_count": blocks.len(),
+        "preset": "5", "block_size": 8192, "window": 112 << 20, "frame_count": 1, "block_count": blocks.len(),
     });
     assert_eq!(file, expected);
     assert_eq!(blocks.iter().map(|block| block["uncompressed_size"].as_u64().unwrap()).sum::<u64>(), 20_000);
@@ -189,4 +189,21 @@ fn a_stored_name_and_time_reach_listings_and_named_outputs() {
         1,
         "same file",
     );
+}
+
+#[test]
+fn listing_shows_the_window_and_what_repeats_are_made_from() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c", &crate::samples::noise(200_000, 1).repeat(3));
+    sandbox.ok("ucz -1 --window 1M --block-size 256K c; ucz b; : > e; ucz e");
+    let text = sandbox.ok("ucz -lv --json c.ucz e.ucz b.ucz");
+    let files: Value = serde_json::from_str(&text).unwrap();
+    assert_eq!(text, format!("{files:#}\n"));
+    assert_eq!((&files[0]["window"], &files[2]["window"]), (&json!(1 << 20), &json!(0)));
+    let blocks = files[0]["blocks"].as_array().unwrap();
+    let splice = blocks.iter().find(|block| block["role"] == "splice").unwrap();
+    assert!(blocks.iter().any(|block| block["position"] == splice["sources"][0]));
+    let table = sandbox.ok("ucz -lv < c.ucz");
+    assert!(table.contains("window 1 MiB") && table.contains("(splice)") && table == sandbox.ok("cat c.ucz | ucz -lv"));
+    assert_eq!(sandbox.run("ucz -l --json a").stdout, "[]\n");
 }

@@ -94,3 +94,12 @@ fn memory_that_runs_out_anywhere_is_an_error_and_leaves_nothing_behind() {
 fn five_descriptors_are_enough_to_filter_and_six_to_replace() {
     Sandbox::new().ok("cp a c; ulimit -Sn 64; (ulimit -n 5; exec ucz) < a > z; (ulimit -n 6; exec ucz a); cmp a.ucz z");
 }
+
+#[test]
+fn very_many_blocks_are_listed_in_little_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("head -c 64K /dev/zero | ucz --algo store --block-size 64 > z; for n in 1 2 3 4 5 6; do cat z z > y; mv y z; done");
+    for line in ["ucz -lv --json z | grep -c position", "cat z | ucz -lv | grep -c store/"] {
+        assert_eq!(sandbox.ok(&format!("ulimit -v 40000; {line}")), "65536\n");
+    }
+}

@@ -27,8 +27,8 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) {
     reporter.progress = progress.clone();
 
     let small = if settings.reads_compressed() { SMALL_COMPRESSED } else { SMALL_CONTENT };
-    // A stored name may be that of any other input or result.
-    let is_parallel = sources.len() > 1 && !settings.restores_origin();
+    // A stored name may be that of any other input or result, and recovery speaks as it goes.
+    let is_parallel = sources.len() > 1 && !settings.restores_origin() && !settings.args.recover;
     let threads = if is_parallel { parallel_inputs(&settings.options, SMALL_CONTENT as usize) } else { 1 };
     let sized: Vec<_> = sources.iter().zip(sizes).collect();
     let entangled = entangled(sources, settings);

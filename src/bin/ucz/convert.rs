@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::time::Duration;
 
-use ucz::cli::{Origin, Progress, seekable};
+use ucz::cli::{Origin, Progress, say, seekable};
 use ucz::{Decoder, Encoder, Error, Options, Piece, Recovery, Result, SeekableDecoder};
 
 use crate::input::{Input, Patience};
@@ -144,24 +144,28 @@ impl Conversion<'_> {
 
     fn recover(&mut self, out: &mut Tally) -> Result<u64> {
         let file = seekable(self.input.file.try_clone()?)?;
-        let mut losses: Vec<(u64, Option<u64>)> = Vec::new();
-        for piece in Recovery::new(&file, self.options)? {
-            match (piece?, losses.last_mut()) {
+        // There may be no end of losses, so each is told as soon as it is known to be whole.
+        let tell = |(offset, len)| say(&format!("{}: {}", self.input.name, describe_loss(offset, len)));
+        let mut loss: Option<(u64, Option<u64>)> = None;
+        let outcome = Recovery::new(&file, self.options)?.try_for_each(|piece| -> Result<()> {
+            match (piece?, &mut loss) {
                 (Piece::Data { bytes, .. }, _) => out.write_all(&bytes)?,
                 (Piece::Lost { offset, len: Some(len) }, Some((start, Some(run))))
                     if start.saturating_add(*run) == offset =>
                 {
                     *run = run.saturating_add(len);
                 }
-                (Piece::Lost { offset, len }, _) => losses.push((offset, len)),
+                (Piece::Lost { offset, len }, _) => loss.replace((offset, len)).map_or((), tell),
                 _ => {}
             }
+            Ok(())
+        });
+        let is_damaged = loss.map(tell).is_some();
+        outcome?;
+        if is_damaged {
+            let text = format!("damaged; recovered {} bytes", out.written);
+            self.problems.push(Problem::new(Severity::Error, &self.input.name, &text));
         }
-        let mut texts: Vec<String> = losses.iter().map(|&(offset, len)| describe_loss(offset, len)).collect();
-        if !losses.is_empty() {
-            texts.push(format!("damaged; recovered {} bytes", out.written));
-        }
-        self.problems.extend(texts.iter().map(|text| Problem::new(Severity::Error, &self.input.name, text)));
         Ok(file.metadata()?.len())
     }
 

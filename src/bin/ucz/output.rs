@@ -152,12 +152,13 @@ impl Write for Sink<'_> {
 }
 
 /// Runs `write` on standard output.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Problem> {
+pub fn print<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T, Problem> {
     let output = Output::stdout()?;
     let mut out = BufWriter::new(output.sink());
-    write(&mut out).and_then(|()| out.flush()).map_err(|error| Problem::io(STDOUT, &error))?;
+    let written = write(&mut out).and_then(|result| out.flush().map(|()| result));
     drop(out);
-    output.finish(false, false)
+    let result = written.map_err(|error| Problem::io(STDOUT, &error))?;
+    output.finish(false, false).map(|()| result)
 }
 
 pub fn print_json(value: &serde_json::Value) -> Result<(), Problem> {

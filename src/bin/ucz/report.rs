@@ -55,7 +55,9 @@ impl Problem {
             Error::MemoryLimit { needed, .. } => format!("; allow it with --memory {}M", needed.div_ceil(1 << 20)),
             Error::OutputLimit { .. } => "; --max-output sets that limit".into(),
             Error::OutOfMemory if settings.reads_compressed() => "; fewer threads (-T) need less".into(),
-            Error::OutOfMemory => "; fewer threads (-T), a lower level or a smaller --block-size need less".into(),
+            Error::OutOfMemory => {
+                "; fewer threads (-T), a lower level, or a smaller --window or --block-size need less".into()
+            }
             Error::Unrepresentable { .. } => "; leave out --raw".into(),
             _ => String::new(),
         };
