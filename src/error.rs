@@ -1,8 +1,11 @@
 //! The one error type of streams.
 
+use std::path::PathBuf;
 use std::{fmt, io};
 
 use crate::codec::CodecError;
+use crate::dictionary::Id;
+use crate::escape::escape_path;
 use crate::model::table::OutOfMemory;
 
 /// A result whose error is [`Error`] unless another is named.
@@ -77,6 +80,25 @@ pub enum Error {
         /// Which, and what its range is.
         reason: &'static str,
     },
+    /// The stream needs a dictionary that is not at hand.
+    MissingDictionary {
+        /// The one that it needs.
+        id: Id,
+        /// The one that was given in its place.
+        given: Option<Id>,
+    },
+    /// A dictionary cannot be read, or is damaged.
+    InvalidDictionary {
+        /// Its file, if it has one.
+        path: Option<PathBuf>,
+        /// What is wrong.
+        reason: String,
+    },
+    /// A dictionary cannot be made from this input.
+    Training {
+        /// Why not.
+        reason: String,
+    },
 }
 
 impl Error {
@@ -123,6 +145,17 @@ impl fmt::Display for Error {
                 write!(f, "bad archive at byte {position} of its tar: {reason}")
             }
             Self::InvalidOption { reason } => f.write_str(reason),
+            Self::MissingDictionary { id, given: Some(given) } => {
+                write!(f, "wrong dictionary: it needs dictionary {id}, and was given {given}")
+            }
+            Self::MissingDictionary { id, given: None } => {
+                write!(f, "it needs dictionary {id}: name that with -D, or put it in UCZ_DICTIONARIES")
+            }
+            Self::InvalidDictionary { path: Some(path), reason } => {
+                write!(f, "cannot use dictionary {}: {reason}", escape_path(path))
+            }
+            Self::InvalidDictionary { path: None, reason } => write!(f, "cannot use the dictionary: {reason}"),
+            Self::Training { reason } => f.write_str(reason),
         }
     }
 }
@@ -174,7 +207,11 @@ impl From<Error> for io::Error {
             Error::Unsupported { .. } => io::ErrorKind::Unsupported,
             Error::MemoryLimit { .. } | Error::OutOfMemory => io::ErrorKind::OutOfMemory,
             Error::OutputLimit { .. } => io::ErrorKind::FileTooLarge,
-            Error::Unrepresentable { .. } | Error::InvalidOption { .. } => io::ErrorKind::InvalidInput,
+            Error::Unrepresentable { .. }
+            | Error::InvalidOption { .. }
+            | Error::MissingDictionary { .. }
+            | Error::InvalidDictionary { .. }
+            | Error::Training { .. } => io::ErrorKind::InvalidInput,
             Error::NotUcz { .. }
             | Error::Corrupt { .. }
             | Error::TrailingData { .. }

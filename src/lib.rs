@@ -18,6 +18,7 @@
 //! | See sizes and methods without decoding | [`Listing`], [`Lister`] |
 //! | Save what is left of a damaged stream | [`Recovery`] |
 //! | Leave out the frame and its checksums | [`compress_raw`], [`decompress_raw`] |
+//! | Compress short strings | [`Dictionary`], [`dictionary`] |
 //! | Create, list and extract archives | [`archive`] |
 //!
 //! They are set up with [`Options`] and fail with [`Error`]. The default `cli` feature builds the two binaries; a
@@ -28,6 +29,7 @@ pub mod archive;
 #[doc(hidden)]
 pub mod cli;
 mod codec;
+pub mod dictionary;
 mod encoding;
 mod error;
 mod escape;
@@ -43,6 +45,7 @@ mod window;
 
 pub use codec::unishox::api as unishox;
 pub use codec::{Algorithm, Method, Preset};
+pub use dictionary::Dictionary;
 pub use error::{Error, Result};
 pub use options::Options;
 pub use stream::{

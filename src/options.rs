@@ -4,6 +4,7 @@ use std::num::NonZero;
 use std::sync::LazyLock;
 
 use crate::codec::{Algorithm, MAX_BLOCK_SIZE, Method};
+use crate::dictionary::{Dictionary, Shelf};
 use crate::frame::{Opening, WindowSize};
 use crate::plan::{DEFAULT_LEVEL, Planner};
 use crate::{Error, Result, sys};
@@ -36,6 +37,7 @@ pub struct Options {
     pub(crate) block_size: Option<usize>,
     pub(crate) window: Option<u64>,
     pub(crate) rsyncable: bool,
+    pub(crate) dictionaries: Shelf,
     pub(crate) threads: usize,
     pub(crate) memory_limit: Option<u64>,
     pub(crate) max_output: Option<u64>,
@@ -79,6 +81,22 @@ impl Options {
         Self { rsyncable, ..self }
     }
 
+    /// Compresses with `dictionary` each block of up to 512 KiB that it makes smaller. Such a block cannot be decoded
+    /// without it.
+    ///
+    /// Call this again to give a decoder more to choose from. The last is the one that compresses.
+    pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.dictionaries.given.push(dictionary.clone());
+        self
+    }
+
+    /// Lets a decoder look on the [search path](Dictionary::search_path) for a dictionary that it was not given, as the
+    /// programs do. By default it opens no file.
+    pub fn find_dictionaries(mut self, find: bool) -> Self {
+        self.dictionaries.found = find.then(Default::default);
+        self
+    }
+
     /// How many blocks are coded at once. With 1, all work is done on the calling thread. With 0, the default,
     /// as many as the cores and the memory of the machine or its cgroup allow.
     pub fn threads(self, threads: usize) -> Self {
@@ -98,7 +116,11 @@ impl Options {
 
     /// The planner and the frame's header, once all is known to be in range.
     pub(crate) fn plan(&self) -> Result<(Planner, Opening)> {
-        let planner = Planner { level: self.level.unwrap_or(DEFAULT_LEVEL), method: self.method };
+        let method = self.method.filter(|method| method.algorithm() != Algorithm::Dictionary);
+        if method != self.method && self.dictionaries.chosen().is_none() {
+            return Err(Error::InvalidOption { reason: "the dictionary method needs a dictionary" });
+        }
+        let planner = Planner { level: self.level.unwrap_or(DEFAULT_LEVEL), method };
         if !(1..=9).contains(&planner.level) {
             return Err(Error::InvalidOption { reason: "the level must be from 1 to 9" });
         }

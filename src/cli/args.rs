@@ -1,10 +1,12 @@
 //! The flags that choose how to compress and decompress.
 
+use std::path::PathBuf;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use super::{escape_name, parse_size};
-use crate::{Algorithm, Method, Options};
+use crate::{Algorithm, Dictionary, Method, Options};
 
 const HEADING: &str = "Compression";
 
@@ -22,6 +24,10 @@ pub struct CodingArgs {
     /// The algorithm's preset, by name or number
     #[arg(long, value_name = "NAME", requires = "algo", help_heading = HEADING)]
     preset: Option<String>,
+
+    /// Use this dictionary, for short texts: a file, a name or an id
+    #[arg(short = 'D', long, value_name = "NAME", help_heading = HEADING)]
+    dictionary: Option<PathBuf>,
 
     /// The most content in one block, such as 4K or 16M
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = HEADING)]
@@ -58,17 +64,25 @@ impl CodingArgs {
             block_size,
             window: self.window,
             rsyncable: self.rsyncable,
+            dictionaries: Default::default(),
             threads: self.threads.unwrap_or(0),
             memory_limit: self.memory,
             max_output: self.max_output,
         };
         options.plan().map_err(|error| error.to_string())?;
-        Ok(options)
+        let options = options.find_dictionaries(true);
+        let Some(name) = &self.dictionary else { return Ok(options) };
+        Ok(options.dictionary(&Dictionary::find(name).map_err(|error| error.to_string())?))
     }
 
     /// The level, if one was named.
     pub fn level(&self) -> Option<u8> {
         self.level.0
+    }
+
+    /// Whether a dictionary was named.
+    pub fn has_dictionary(&self) -> bool {
+        self.dictionary.is_some()
     }
 
     /// The bound on decoded output, if one was set.

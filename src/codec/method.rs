@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Codec, CodecError, acm, lpt, mix, pack, ppt, store, unishox, zstd};
+use super::{Codec, CodecError, acm, dictionary, lpt, mix, pack, ppt, store, unishox, zstd};
 
 /// A family of codecs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,10 +24,13 @@ pub enum Algorithm {
     Pack = 6,
     /// Context mixing over Unicode tokens: the smallest.
     Mix = 7,
+    /// Word pieces from a [`Dictionary`](crate::Dictionary), which [`Options::dictionary`](crate::Options::dictionary)
+    /// gives.
+    Dictionary = 10,
 }
 
 impl Algorithm {
-    /// Every algorithm, in order of id.
+    /// Every algorithm that needs no dictionary, in order of id.
     pub const ALL: &'static [Self] =
         &[Self::Store, Self::Zstd, Self::Ppt, Self::Lpt, Self::Unishox, Self::Acm, Self::Pack, Self::Mix];
 
@@ -40,6 +43,9 @@ impl Algorithm {
             Self::Unishox => ("unishox", "Unishox2, for strings of a line or two", &unishox::Unishox),
             Self::Acm => ("acm", "ASCII pair merging, for English at table look-up speed", &acm::Acm),
             Self::Pack => ("pack", "characters packed for Zstandard, when speed comes first", &pack::Pack),
+            Self::Dictionary => {
+                ("dictionary", "word pieces from a dictionary, for short texts", &dictionary::WithDictionary)
+            }
             Self::Mix => ("mix", "context mixing over characters, when size comes first", &mix::Mix),
         }
     }
@@ -112,7 +118,7 @@ impl Method {
         Some(Self { algorithm, preset })
     }
 
-    /// Every preset of every algorithm.
+    /// Every preset of [`Algorithm::ALL`].
     pub fn all() -> impl Iterator<Item = Self> {
         Algorithm::ALL
             .iter()
@@ -131,7 +137,8 @@ impl Method {
 
     /// The method with these ids; `None` if this version does not know it.
     pub(crate) fn from_ids(algorithm: u8, preset: u8) -> Option<Self> {
-        let algorithm = *Algorithm::ALL.get(usize::from(algorithm))?;
+        let algorithm =
+            *Algorithm::ALL.iter().chain(&[Algorithm::Dictionary]).find(|&&known| known as u8 == algorithm)?;
         Some(Self { algorithm, preset: algorithm.presets().iter().find(|known| known.id == preset)? })
     }
 

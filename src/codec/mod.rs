@@ -4,6 +4,7 @@ mod acm;
 mod bits;
 mod bounded;
 mod coding;
+mod dictionary;
 mod lpt;
 mod lzw;
 mod method;

@@ -1,5 +1,6 @@
 //! The container as bytes (`format-spec/container.md`): headers, the rules that chain them, and the index.
 
+mod fields;
 mod index;
 mod ledger;
 mod parse;
@@ -16,6 +17,7 @@ pub(crate) use splice::{Address, MAX_SCRIPT_SIZE, MAX_SOURCES, Splice, WindowSiz
 pub(crate) use writer::{Writer, write_short};
 
 use crate::codec::{Algorithm, Coding, Method, TextEncoding};
+use crate::dictionary::Id;
 
 /// The first byte of every header. UTF-8 never holds it.
 pub(crate) const LEAD: u8 = 0xF5;
@@ -24,6 +26,8 @@ const LONG_MAGIC: &[u8] = &[LEAD, b'U', b'C', b'Z'];
 const SHORT_MAGIC: &[u8] = &[LEAD, b'u'];
 /// A short frame with a byte for each id.
 const WIDE_MAGIC: &[u8] = &[LEAD, b'w'];
+/// A short frame that is coded with a dictionary, and has no text encoding.
+const DICTIONARY_MAGIC: &[u8] = &[LEAD, b'd'];
 const RECORD_MARKER: &[u8] = &[LEAD, b'R'];
 const VERSION: u8 = 1;
 /// The version of a frame that has a window.
@@ -106,6 +110,8 @@ pub(crate) enum Role {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Block {
     pub(crate) coding: Coding,
+    /// There is one if, and only if, the algorithm is [`Algorithm::Dictionary`].
+    pub(crate) dictionary: Option<Id>,
     pub(crate) stored_size: usize,
     pub(crate) decoded_size: usize,
     /// Of the decoded bytes.
@@ -184,12 +190,17 @@ impl Header {
 
 /// Whether `bytes` start with the marker of a short frame.
 pub(crate) fn starts_short(bytes: &[u8]) -> bool {
-    bytes.starts_with(SHORT_MAGIC) || bytes.starts_with(WIDE_MAGIC)
+    [SHORT_MAGIC, WIDE_MAGIC, DICTIONARY_MAGIC].iter().any(|magic| bytes.starts_with(magic))
 }
 
 /// Whether these ids go in a packed short frame. If so, they may go in no other.
 fn packs((algorithm, preset): (u8, u8), encoding: u8) -> bool {
     algorithm < 8 && preset < 32 && encoding < 2
+}
+
+/// The one coding that has a short frame of its own. It may go in no other.
+fn with_dictionary() -> Coding {
+    Coding { method: Algorithm::Dictionary.into(), encoding: TextEncoding::Bytes }
 }
 
 /// The coding of content that is stored as it is.

@@ -1,11 +1,11 @@
 //! One header, from bytes. Its checksum is verified before any field is believed.
 
 use std::num::NonZero;
-use std::ops::RangeInclusive;
 
+use super::fields::{Fields, encoding, method};
 use super::*;
+use crate::Error;
 use crate::codec::MAX_BLOCK_SIZE;
-use crate::{Error, varint};
 
 /// A header and what the bytes around it need to know.
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +47,7 @@ impl Fault {
 }
 
 const BAD_CHECKSUM: Fault = Fault::Corrupt("a header fails its checksum");
-const BAD_FIELD: Fault = Fault::Corrupt("a header has a malformed field");
-const BAD_BLOCK_SIZE: &str = "a block's size is not from 1 byte to 1 GiB";
+pub(super) const BAD_FIELD: Fault = Fault::Corrupt("a header has a malformed field");
 const TOO_LONG_FOR_SHORT: &str = "a short frame is over 1 MiB";
 
 /// Parses the header at the front of `bytes`.
@@ -132,9 +131,15 @@ fn record_fields(fields: &mut Fields) -> Result<Header, Fault> {
 }
 
 fn short(bytes: &[u8]) -> Result<Parsed, Fault> {
-    let is_packed = bytes.starts_with(SHORT_MAGIC);
+    let (magic, rest) = bytes.split_at(SHORT_MAGIC.len());
+    let ids_len = match magic {
+        SHORT_MAGIC => 1,
+        DICTIONARY_MAGIC => size_of::<Id>(),
+        _ if rest.first() == Some(&(Algorithm::Dictionary as u8)) => 3 + size_of::<Id>(),
+        _ => 3,
+    };
     // The ids, then two integers of at most four bytes each.
-    let mut check_at = SHORT_MAGIC.len() + if is_packed { 1 } else { 3 };
+    let mut check_at = magic.len() + ids_len;
     for _ in 0..2 {
         let digits = bytes.get(check_at..).unwrap_or_default();
         let last = digits.iter().take(4).position(|&digit| digit < 0x80);
@@ -145,90 +150,37 @@ fn short(bytes: &[u8]) -> Result<Parsed, Fault> {
     }
     let crc = u32::from_le_bytes(*bytes[check_at + 1..].first_chunk().ok_or(Fault::Incomplete)?);
 
-    let mut fields = Fields(&bytes[SHORT_MAGIC.len()..check_at]);
-    let (method, encoding, decoded_size) = if is_packed {
-        let ids = fields.byte()?;
-        let method = method(ids >> 5, ids & 31)?;
-        let size_and_encoding = fields.size(0..=2 * MAX_SHORT_SIZE + 1, TOO_LONG_FOR_SHORT)?;
-        (method, encoding(size_and_encoding as u8 & 1)?, size_and_encoding / 2)
-    } else {
-        let Coding { method, encoding } = fields.coding()?;
-        if packs(method.ids(), encoding as u8) {
-            return Err(BAD_FIELD);
+    let mut fields = Fields(&bytes[magic.len()..check_at]);
+    let (coding, dictionary, size) = match magic {
+        SHORT_MAGIC => {
+            let ids = fields.byte()?;
+            let method = method(ids >> 5, ids & 31)?;
+            let size_and_encoding = fields.size(0..=2 * MAX_SHORT_SIZE + 1, TOO_LONG_FOR_SHORT)?;
+            (Coding { method, encoding: encoding(size_and_encoding as u8 & 1)? }, None, size_and_encoding / 2)
         }
-        (method, encoding, fields.size(0..=MAX_SHORT_SIZE, TOO_LONG_FOR_SHORT)?)
+        DICTIONARY_MAGIC => {
+            (with_dictionary(), Some(fields.id()?), fields.size(1..=MAX_SHORT_SIZE, TOO_LONG_FOR_SHORT)?)
+        }
+        _ => match fields.coding()? {
+            (coding, _) if packs(coding.method.ids(), coding.encoding as u8) || coding == with_dictionary() => {
+                return Err(BAD_FIELD);
+            }
+            (coding, dictionary) => (coding, dictionary, fields.size(0..=MAX_SHORT_SIZE, TOO_LONG_FOR_SHORT)?),
+        },
     };
-    let stored_size = fields.stored_size(decoded_size)?;
-    let coding = match encoding {
-        _ if stored_size < decoded_size => Coding { method, encoding },
-        TextEncoding::Bytes => stored(),
+    // This frame states the bytes that were saved, which more often fit in one byte than the decoded size.
+    let (decoded_size, stored_size) = if magic == DICTIONARY_MAGIC {
+        let stored_size = fields.size(0..=MAX_SHORT_SIZE - size, TOO_LONG_FOR_SHORT)?;
+        (size + stored_size, stored_size)
+    } else {
+        (size, fields.stored_size(size)?)
+    };
+    let method = coding.method;
+    let coding = match (coding.encoding, dictionary) {
+        _ if stored_size < decoded_size => coding,
+        (TextEncoding::Bytes, None) => stored(),
         _ => return Err(BAD_FIELD),
     };
-    let block = Block { coding, stored_size, decoded_size, crc };
+    let block = Block { coding, dictionary, stored_size, decoded_size, crc };
     Ok(Parsed { header: Header::Short { method, block }, len: check_at + 5, crc })
-}
-
-fn method(algorithm: u8, preset: u8) -> Result<Method, Fault> {
-    Method::from_ids(algorithm, preset)
-        .ok_or_else(|| Fault::Unsupported(format!("method (algorithm {algorithm}, preset {preset})")))
-}
-
-fn encoding(id: u8) -> Result<TextEncoding, Fault> {
-    TextEncoding::from_id(id).ok_or_else(|| Fault::Unsupported(format!("text encoding {id}")))
-}
-
-/// The fields of a header that are still to be read.
-struct Fields<'a>(&'a [u8]);
-
-impl Fields<'_> {
-    fn byte(&mut self) -> Result<u8, Fault> {
-        self.0.split_off_first().copied().ok_or(BAD_FIELD)
-    }
-
-    fn crc(&mut self) -> Result<u32, Fault> {
-        Ok(u32::from_le_bytes([self.byte()?, self.byte()?, self.byte()?, self.byte()?]))
-    }
-
-    fn integer(&mut self) -> Result<u64, Fault> {
-        varint::read(&mut self.0).ok_or(BAD_FIELD)
-    }
-
-    fn offset(&mut self) -> Result<u64, Fault> {
-        Some(self.integer()?).filter(|&offset| offset < MAX_OFFSET).ok_or(BAD_FIELD)
-    }
-
-    fn size(&mut self, range: RangeInclusive<usize>, otherwise: &'static str) -> Result<usize, Fault> {
-        usize::try_from(self.integer()?).ok().filter(|size| range.contains(size)).ok_or(Fault::Corrupt(otherwise))
-    }
-
-    fn stored_size(&mut self, decoded_size: usize) -> Result<usize, Fault> {
-        self.size(0..=decoded_size, "a block's payload is longer than its content")
-    }
-
-    fn payload(&mut self, limit: usize) -> Result<Payload, Fault> {
-        Ok(Payload { size: self.size(0..=limit, "a record is longer than the format allows")?, crc: self.crc()? })
-    }
-
-    fn coding(&mut self) -> Result<Coding, Fault> {
-        Ok(Coding { method: method(self.byte()?, self.byte()?)?, encoding: encoding(self.byte()?)? })
-    }
-
-    fn block(&mut self) -> Result<Block, Fault> {
-        let coding = self.coding()?;
-        let decoded_size = self.size(1..=MAX_BLOCK_SIZE, BAD_BLOCK_SIZE)?;
-        Ok(Block { coding, decoded_size, stored_size: self.stored_size(decoded_size)?, crc: self.crc()? })
-    }
-
-    /// The fields after the script's, in a splice at `position` in its frame.
-    fn splice(&mut self, position: u64) -> Result<Splice, Fault> {
-        let mut splice = Splice::new(self.size(1..=MAX_BLOCK_SIZE, BAD_BLOCK_SIZE)?, self.crc()?);
-        while !self.0.is_empty() {
-            let distance = Some(self.integer()?).filter(|distance| (1..position).contains(distance));
-            let distance = distance.ok_or(Fault::Corrupt("a splice names a source outside its frame"))?;
-            if !splice.add_source(Address { position: position - distance, crc: self.crc()? }) {
-                return Err(Fault::Corrupt("a splice names over 16 sources"));
-            }
-        }
-        Ok(splice)
-    }
 }

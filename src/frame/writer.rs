@@ -68,11 +68,15 @@ impl Writer {
 pub(crate) fn write_short(method: Method, block: Block, payload: &[u8], out: &mut impl Write) -> io::Result<()> {
     assert!(block.decoded_size <= MAX_SHORT_SIZE, "no decoder would take the frame");
     let ((algorithm, preset), encoding, size) = (method.ids(), block.coding.encoding as u8, block.decoded_size as u64);
-    let (mut bytes, size) = if packs(method.ids(), encoding) {
+    let id = block.dictionary.iter().flat_map(|id| id.to_bytes());
+    let (mut bytes, size) = if block.coding == with_dictionary() {
+        (DICTIONARY_MAGIC.to_vec(), size - block.stored_size as u64)
+    } else if packs(method.ids(), encoding) {
         ([SHORT_MAGIC, &[algorithm << 5 | preset]].concat(), 2 * size + u64::from(encoding))
     } else {
         ([WIDE_MAGIC, &[algorithm, preset, encoding]].concat(), size)
     };
+    bytes.extend(id);
     varint::write(size, &mut bytes);
     varint::write(block.stored_size as u64, &mut bytes);
     bytes.push(crc32fast::hash(&bytes) as u8);
@@ -82,13 +86,13 @@ pub(crate) fn write_short(method: Method, block: Block, payload: &[u8], out: &mu
 
 fn record_fields(position: u64, offset: u64, body: Body) -> Vec<u8> {
     let (kind, coding, integers, crc) = match body {
-        Body::Block(Block { coding, stored_size, decoded_size, crc }, role) => {
+        Body::Block(Block { coding, dictionary, stored_size, decoded_size, crc }, role) => {
             let kind = match role {
                 Role::Content => BLOCK,
                 Role::Source => SOURCE,
                 Role::Splice(_) => SPLICE,
             };
-            (kind, Some(coding), vec![decoded_size as u64, stored_size as u64], crc)
+            (kind, Some((coding, dictionary)), vec![decoded_size as u64, stored_size as u64], crc)
         }
         Body::Skippable { tag, payload } => (SKIPPABLE, None, vec![tag, payload.size as u64], payload.crc),
         Body::Index(payload) => (INDEX, None, vec![payload.size as u64], payload.crc),
@@ -97,9 +101,10 @@ fn record_fields(position: u64, offset: u64, body: Body) -> Vec<u8> {
     let mut fields = vec![kind];
     varint::write(position, &mut fields);
     varint::write(offset, &mut fields);
-    if let Some(Coding { method, encoding }) = coding {
+    if let Some((Coding { method, encoding }, dictionary)) = coding {
         let (algorithm, preset) = method.ids();
         fields.extend([algorithm, preset, encoding as u8]);
+        fields.extend(dictionary.iter().flat_map(|id| id.to_bytes()));
     }
     for integer in integers {
         varint::write(integer, &mut fields);

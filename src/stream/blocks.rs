@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::pool::Pool;
+use super::with_dictionary;
 use crate::codec::Method;
+use crate::dictionary::Shelf;
 use crate::frame::{Address, Block, Opening, Role};
 use crate::window::{Bytes, Missing, Script, Window};
 use crate::{Error, Options, Result, sys};
@@ -159,7 +161,8 @@ impl BlockQueue {
                 .unwrap_or_default(),
         };
         self.queued.push_back(placed);
-        self.pool.push(buffers(&block), move || decode(position, block, payload, content));
+        let shelf = self.options.dictionaries.clone();
+        self.pool.push(buffers(&block), move || decode(position, block, &shelf, payload, content));
     }
 
     /// As [`BlockQueue::push`], for a decoder that takes every block in order.
@@ -246,7 +249,13 @@ fn model(block: &Block) -> u64 {
 }
 
 /// Decodes and checks one block, into the allocation of `content`.
-pub(super) fn decode(position: u64, block: Block, payload: Vec<u8>, mut content: Vec<u8>) -> Result<Vec<u8>> {
+pub(super) fn decode(
+    position: u64,
+    block: Block,
+    shelf: &Shelf,
+    payload: Vec<u8>,
+    mut content: Vec<u8>,
+) -> Result<Vec<u8>> {
     if block.coding == crate::frame::stored() && block.stored_size == block.decoded_size {
         content = payload;
     } else {
@@ -256,7 +265,11 @@ pub(super) fn decode(position: u64, block: Block, payload: Vec<u8>, mut content:
             let _ = content.try_reserve_exact(block.decoded_size + SLACK);
             sys::pages::prefer_huge(content.spare_capacity_mut());
         }
-        let decoded = block.coding.decode(&payload, block.decoded_size, &mut content);
+        let (coding, len) = (block.coding, block.decoded_size);
+        let decoded = match block.dictionary {
+            Some(id) => with_dictionary::decode_block(&shelf.get(id)?, coding, &payload, len, &mut content)?,
+            None => coding.decode(&payload, len, &mut content),
+        };
         decoded.map_err(|error| Error::from_codec(error, position))?;
     }
     if crc32fast::hash(&content) != block.crc {

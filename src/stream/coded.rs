@@ -1,6 +1,8 @@
 //! What a worker of the encoder does with one job.
 
-use crate::codec::{CodecError, Coding, TextEncoding};
+use super::with_dictionary;
+use crate::codec::{Algorithm, CodecError, Coding, TextEncoding};
+use crate::dictionary::Dictionary;
 use crate::frame::{self, Block};
 use crate::plan::{Encoded, Planner};
 use crate::window::Job;
@@ -17,13 +19,18 @@ pub(super) struct Coded {
 }
 
 impl Coded {
-    pub(super) fn new(planner: Planner, job: Job) -> Result<Self> {
+    pub(super) fn new(planner: Planner, dictionary: Option<&Dictionary>, job: Job) -> Result<Self> {
+        let failure = |error| if error == CodecError::OutOfMemory { Error::OutOfMemory } else { self_check_failed() };
         let coded = match &job {
             Job::Content(kept) | Job::Source(kept) => {
-                planner.encode(kept.bytes()).map(|Encoded { coding, payload }| {
-                    let payload = (payload.len() < kept.bytes().len()).then(|| payload.into_owned());
-                    (block(kept.bytes(), coding, payload.as_deref()), payload, 0)
-                })
+                let mut best = planner.encode(kept.bytes()).map_err(failure)?;
+                dictionary
+                    .map_or(Ok(()), |dictionary| with_dictionary::improve(dictionary, kept.bytes(), &mut best))?;
+                let Encoded { coding, payload } = best;
+                let payload = (payload.len() < kept.bytes().len()).then(|| payload.into_owned());
+                let dictionary =
+                    dictionary.filter(|_| coding.method.algorithm() == Algorithm::Dictionary).map(Dictionary::id);
+                Ok((Block { dictionary, ..block(kept.bytes(), coding, payload.as_deref()) }, payload, 0))
             }
             Job::Splice(draft) => draft.script().and_then(|(script, crc)| {
                 let coding = Coding { method: planner.table_method(script.len()), encoding: TextEncoding::Bytes };
@@ -31,8 +38,7 @@ impl Coded {
                 Ok((block(&script, coding, payload.as_deref()), payload.or(Some(script)), crc))
             }),
         };
-        let (block, payload, splice_crc) = coded
-            .map_err(|error| if error == CodecError::OutOfMemory { Error::OutOfMemory } else { self_check_failed() })?;
+        let (block, payload, splice_crc) = coded.map_err(failure)?;
         Ok(Self { job, block, payload, splice_crc })
     }
 
@@ -52,7 +58,7 @@ impl Coded {
 /// The header for `bytes`, which are stored as they are unless there is a `payload`.
 pub(super) fn block(bytes: &[u8], coding: Coding, payload: Option<&[u8]>) -> Block {
     let (coding, stored_size) = payload.map_or((frame::stored(), bytes.len()), |payload| (coding, payload.len()));
-    Block { coding, stored_size, decoded_size: bytes.len(), crc: crc32fast::hash(bytes) }
+    Block { coding, dictionary: None, stored_size, decoded_size: bytes.len(), crc: crc32fast::hash(bytes) }
 }
 
 /// The encoder reads back each splice that it makes. Only a fault in ucz or in the machine can make that fail.

@@ -9,7 +9,7 @@ use super::pool::Pool;
 use crate::frame::{self, Block, MAX_SHORT_SIZE, Opening, Role};
 use crate::plan::Planner;
 use crate::window::{Gatherer, Job};
-use crate::{Error, Options, Result};
+use crate::{Dictionary, Error, Options, Result};
 
 /// Beyond this many, more jobs in waiting would keep no thread busier.
 const JOBS_PER_THREAD: usize = 1024;
@@ -37,6 +37,7 @@ const LONG_FRAME_COST: usize = 40;
 pub struct Encoder<W: Write> {
     out: W,
     planner: Planner,
+    dictionary: Option<Dictionary>,
     opening: Opening,
     /// Nothing has been cut yet, and the block size is not the user's, which only a long frame could record.
     may_be_short: bool,
@@ -61,6 +62,7 @@ impl<W: Write> Encoder<W> {
         Ok(Self {
             out,
             planner,
+            dictionary: options.dictionaries.chosen().cloned(),
             opening,
             may_be_short: options.block_size.is_none(),
             frame: None,
@@ -171,7 +173,8 @@ impl<W: Write> Encoder<W> {
                 Job::Content(kept) | Job::Source(kept) => kept.bytes().len(),
                 Job::Splice(draft) => draft.weight() / 4,
             };
-            self.pool.push(weight as u64, move || Coded::new(planner, job));
+            let dictionary = self.dictionary.clone();
+            self.pool.push(weight as u64, move || Coded::new(planner, dictionary.as_ref(), job));
         }
         self.pool.len() > before
     }
@@ -238,10 +241,10 @@ impl<W: Write> Encoder<W> {
         self.submit();
         if self.may_be_short && self.opening.window.is_none() && self.pool.len() <= 1 {
             let Some(coded) = self.next_block()? else { return self.write_stored_short(&[]) };
-            let Block { coding, stored_size, decoded_size, .. } = coded.block;
+            let Block { coding, dictionary, stored_size, decoded_size, .. } = coded.block;
             if decoded_size <= MAX_SHORT_SIZE {
                 // A short frame names one method, and that must be the user's if there is one.
-                if self.planner.method.is_none_or(|method| method == coding.method) {
+                if dictionary.is_some() || self.planner.method.is_none_or(|method| method == coding.method) {
                     return Ok(frame::write_short(coding.method, coded.block, coded.payload(), &mut self.out)?);
                 }
                 if decoded_size <= stored_size + LONG_FRAME_COST {

@@ -3,6 +3,7 @@
 use std::io::{Read, Seek};
 
 use crate::codec::{Method, TextEncoding};
+use crate::dictionary::Id;
 use crate::frame::{Entry, Header, Reader, Role, Source};
 use crate::{Error, Result};
 
@@ -62,6 +63,8 @@ pub struct BlockInfo {
     pub utf16: bool,
     /// The name of what was done to its bytes before the method coded them, such as `"none"` or `"disguises"`.
     pub text_encoding: &'static str,
+    /// The dictionary that it cannot be decoded without.
+    pub dictionary: Option<Id>,
     /// What it is for.
     pub role: BlockRole,
 }
@@ -210,6 +213,7 @@ impl<R: Read> Lister<R> {
             method: block.coding.method,
             utf16: block.coding.encoding == TextEncoding::Utf16,
             text_encoding: block.coding.encoding.name(),
+            dictionary: block.dictionary,
             role,
         })
     }

@@ -15,6 +15,7 @@ mod recovery;
 mod salvage;
 mod search;
 mod seekable;
+mod with_dictionary;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;

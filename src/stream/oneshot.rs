@@ -2,9 +2,9 @@
 
 use std::io::BufRead;
 
-use super::{Decoder, Encoder};
-use crate::codec::{CodecError, MAX_BLOCK_SIZE, Method};
-use crate::{Error, Options, Result};
+use super::{Decoder, Encoder, with_dictionary};
+use crate::codec::{Algorithm, CodecError, MAX_BLOCK_SIZE, Method};
+use crate::{Dictionary, Error, Options, Result};
 
 /// Compresses `input` into one frame.
 pub fn compress(input: &[u8], options: &Options) -> Result<Vec<u8>> {
@@ -27,18 +27,21 @@ pub fn decompress(input: &[u8], options: &Options) -> Result<Vec<u8>> {
 
 /// The bare codec stream for at most 1 GiB of `input`: no frame, no checksum and no fallback.
 ///
-/// It uses [`Options::method`], or else the level's main method.
+/// It uses [`Options::dictionary`] or [`Options::method`], or else the level's main method.
 pub fn compress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
-    let method = raw_method(options)?;
+    let (method, dictionary) = raw_method(options)?;
     if input.len() > MAX_BLOCK_SIZE {
         return Err(Error::Unrepresentable { reason: "it is over 1 GiB" });
     }
-    method.encode(input).map_err(|error| Error::from_codec(error, 0))
+    match dictionary {
+        Some(dictionary) => with_dictionary::encode_raw(dictionary, input),
+        None => method.encode(input).map_err(|error| Error::from_codec(error, 0)),
+    }
 }
 
-/// Decodes what [`compress_raw`] made with the same method. Damage may go unnoticed, as there is no checksum.
+/// Decodes what [`compress_raw`] made with the same method or dictionary. Damage may go unnoticed, as there is no checksum.
 pub fn decompress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
-    let method = raw_method(options)?;
+    let (method, dictionary) = raw_method(options)?;
     let most = options.max_output.unwrap_or(u64::MAX).min(MAX_BLOCK_SIZE as u64) as usize;
     // The stream does not state its size, so the memory limit becomes a bound on the output.
     let memory = |len: usize| method.decode_memory(len) + len as u64;
@@ -48,7 +51,11 @@ pub fn decompress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
     }
     options.check_memory(memory(limit))?;
     let mut content = Vec::new();
-    let Err(error) = method.decode(input, limit, &mut content) else { return Ok(content) };
+    let decoded = match dictionary {
+        Some(dictionary) => with_dictionary::decode(dictionary, input, limit, &mut content)?,
+        None => method.decode(input, limit, &mut content),
+    };
+    let Err(error) = decoded else { return Ok(content) };
     if error == CodecError::TooLong {
         options.check_output(limit as u64 + 1)?;
         options.check_memory(memory(most.min(2 * limit + 1)))?;
@@ -56,6 +63,13 @@ pub fn decompress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
     Err(Error::from_codec(error, 0))
 }
 
-fn raw_method(options: &Options) -> Result<Method> {
-    Ok(options.plan()?.0.main_method())
+fn raw_method(options: &Options) -> Result<(Method, Option<&Dictionary>)> {
+    let (planner, _) = options.plan()?;
+    match (options.dictionaries.chosen(), planner.method) {
+        (None, _) => Ok((planner.main_method(), None)),
+        (dictionary, None) => Ok((Algorithm::Dictionary.into(), dictionary)),
+        _ => Err(Error::InvalidOption {
+            reason: "a raw stream has one method: name an algorithm or a dictionary, not both",
+        }),
+    }
 }

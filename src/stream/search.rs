@@ -116,7 +116,7 @@ impl Search {
             (Some((block, _)), _) if options.check_memory(blocks::memory(&block)).is_ok() => {
                 let mut payload = Vec::new();
                 source.read_up_to(block.stored_size, &mut payload)?;
-                blocks::decode(position, block, payload, Vec::new()).is_ok()
+                blocks::decode(position, block, &options.dictionaries, payload, Vec::new()).is_ok()
             }
             (_, Some(payload)) => source.passes_checksum(payload)?,
             (block, None) => block.is_none(),

@@ -117,7 +117,8 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             // A script is quick, and must not wait behind blocks that are being read ahead.
             self.queue.admits(&placed)?;
             self.queue.make_room(&placed);
-            let script = blocks::decode(placed.position, placed.block, self.payload(&placed)?, Vec::new())?;
+            let (payload, shelf) = (self.payload(&placed)?, &self.queue.options().dictionaries);
+            let script = blocks::decode(placed.position, placed.block, shelf, payload, Vec::new())?;
             Part::Spliced(Spliced::new(placed.position, splice, &script)?)
         } else {
             let held = self.queue.held(placed.address(), placed.position).unwrap_or(None);
