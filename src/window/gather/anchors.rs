@@ -39,14 +39,24 @@ pub(super) fn scan(bytes: &[u8], len: usize, found: &mut Vec<(usize, u32)>) {
 /// A bit for each of the first 16 places of `group` at which a sum over eight bytes has six zeros at the top.
 #[inline(always)]
 fn picks(group: &[u8; 32]) -> u32 {
-    let pairs = |at: usize| {
-        i16x8::from_array(std::array::from_fn(|n| i16::from_le_bytes([group[at + 2 * n], group[at + 2 * n + 1]])))
-    };
-    let half = |at: usize| {
-        let sum = pairs(at) * 0x4E37 + pairs(at + 2) * -0x3A4F + pairs(at + 4) * 0x2545 + pairs(at + 6) * -0x6C15;
-        bytemuck::cast::<_, u8x16>((sum & i16x8::splat(-1 << 10)).simd_eq(i16x8::ZERO)).to_bitmask()
-    };
-    half(0) & 0x5555 | half(1) & 0xAAAA
+    every_other_pick(group, 0) & 0x5555 | every_other_pick(group, 1) & 0xAAAA
+}
+
+/// Two bits for each of eight places, two bytes apart.
+#[inline(always)]
+fn every_other_pick(group: &[u8; 32], at: usize) -> u32 {
+    let sum = pairs(group, at) * 0x4E37
+        + pairs(group, at + 2) * -0x3A4F
+        + pairs(group, at + 4) * 0x2545
+        + pairs(group, at + 6) * -0x6C15;
+    bytemuck::cast::<_, u8x16>((sum & i16x8::splat(-1 << 10)).simd_eq(i16x8::ZERO)).to_bitmask()
+}
+
+/// Eight pairs of bytes, each with its low byte first.
+#[inline(always)]
+fn pairs(group: &[u8; 32], at: usize) -> i16x8 {
+    let pairs: [i16; 8] = bytemuck::pod_read_unaligned(&group[at..at + 16]);
+    i16x8::from_array(if cfg!(target_endian = "big") { pairs.map(i16::swap_bytes) } else { pairs })
 }
 
 /// The hash of `seed` and the first [`REACH`] bytes, of which there must be as many.
