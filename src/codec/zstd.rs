@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io::Cursor;
 use std::thread::LocalKey;
 
-use zstd::zstd_safe::{self, CCtx, CParameter, DCtx, ResetDirective};
+use zstd::zstd_safe::{self, CCtx, CParameter, DCtx, ResetDirective, Strategy};
 
 use super::{Codec, CodecError, Preset};
 
@@ -39,9 +39,20 @@ impl Codec for Zstd {
     }
 
     fn encode(&self, level: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-        // On large inputs the middle levels skip matches of four bytes, which programs and images are full of.
-        let parameters = [CParameter::CompressionLevel(level.into()), CParameter::MinMatch(4)];
-        compress(input, &parameters[..if (5..=17).contains(&level) { 2 } else { 1 }], out)
+        let mut parameters = vec![CParameter::CompressionLevel(level.into())];
+        // Programs and images are full of short matches, which Zstandard's own middle levels skip on large inputs. There,
+        // a shallow optimal parse gains 5% on a deep lazy one in the same time.
+        match level {
+            5..=12 => parameters.push(CParameter::MinMatch(4)),
+            13..=17 => parameters.extend([
+                CParameter::Strategy(Strategy::ZSTD_btopt),
+                CParameter::MinMatch(3),
+                CParameter::SearchLog(u32::from(level) - 12),
+                CParameter::TargetLength(8 * (u32::from(level) - 11)),
+            ]),
+            _ => {}
+        }
+        compress(input, &parameters, out)
     }
 
     fn decode(&self, _level: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {

@@ -1,11 +1,12 @@
 //! Text encodings: exactly reversible rewritings of a block, after which a codec has less to learn.
 //!
 //! There are two steps, and each may be left out. The first takes off disguises, so that the text is plain UTF-8. The
-//! second suits the kind of text: differences for tables, or joined lines for prose.
+//! second suits the kind of text: differences for tables, or joined lines for prose. Binary data has one of its own.
 
 mod differences;
 mod disguise;
 mod lines;
+mod tables;
 
 use std::borrow::Cow;
 
@@ -33,6 +34,8 @@ pub(crate) enum TextEncoding {
     Lines = 5,
     /// [`Self::Disguises`], and then [`Self::Lines`].
     DisguisedLines = 6,
+    /// Rising columns of 32-bit numbers are rewritten as differences.
+    Tables = 7,
 }
 
 /// Why rewritten text could not be restored.
@@ -55,14 +58,14 @@ pub(crate) struct Text<'a> {
 impl TextEncoding {
     pub(crate) fn from_id(id: u8) -> Option<Self> {
         use TextEncoding::*;
-        [Bytes, Utf16, Disguises, Differences, DisguisedDifferences, Lines, DisguisedLines]
+        [Bytes, Utf16, Disguises, Differences, DisguisedDifferences, Lines, DisguisedLines, Tables]
             .get(usize::from(id))
             .copied()
     }
 
     /// What a listing calls it.
     pub(crate) fn name(self) -> &'static str {
-        ["none", "UTF-16", "disguises", "differences", "disguises+differences", "lines", "disguises+lines"]
+        ["none", "UTF-16", "disguises", "differences", "disguises+differences", "lines", "disguises+lines", "tables"]
             [self as usize]
     }
 
@@ -75,7 +78,7 @@ impl TextEncoding {
     pub(crate) fn memory(self, len: usize) -> u64 {
         match self {
             Self::Bytes => 0,
-            Self::Utf16 | Self::Disguises | Self::Differences | Self::Lines => self.max_len(len) as u64,
+            Self::Utf16 | Self::Disguises | Self::Differences | Self::Lines | Self::Tables => self.max_len(len) as u64,
             Self::DisguisedDifferences | Self::DisguisedLines => 2 * self.max_len(len) as u64,
         }
     }
@@ -99,6 +102,7 @@ impl TextEncoding {
             Self::Utf16 | Self::Disguises => return disguise::restore(text, self, Output::new(out, limit)?),
             Self::Differences => return differences::restore(text, Output::new(out, limit)?),
             Self::Lines => return lines::restore(text, record, Output::new(out, limit)?),
+            Self::Tables => return tables::restore(text, Output::new(out, limit)?),
             Self::DisguisedDifferences => Self::Differences,
             Self::DisguisedLines => Self::Lines,
         };
@@ -117,6 +121,12 @@ impl<'a> Text<'a> {
     pub(crate) fn unmasked(content: &'a [u8]) -> Result<Self, OutOfMemory> {
         let plain = Self::plain(content);
         Ok(disguise::rewrite(content)?.and_then(|(encoding, bytes)| plain.rewritten(encoding, bytes)).unwrap_or(plain))
+    }
+
+    /// Binary `content` with its tables as differences, if at least one byte in 1,024 starts a row of one.
+    pub(crate) fn of_tables(content: &'a [u8]) -> Result<Self, OutOfMemory> {
+        let (plain, (bytes, rows)) = (Self::plain(content), tables::rewrite(content)?);
+        Ok(plain.rewritten(TextEncoding::Tables, bytes).filter(|_| rows > content.len() / 1024).unwrap_or(plain))
     }
 
     /// This plain or unmasked text with its running columns as differences, and about how many bytes that

@@ -39,14 +39,11 @@ impl Planner {
                     best.try_method(zstd, &plain)?;
                 }
             }
+            Content::Binary if self.is_fast() => best.try_method(Level::get(self.level).binary(), &plain)?,
             Content::Binary => {
-                best.try_method(Level::get(self.level).binary(), &plain)?;
-                // Mixing beats Zstandard on nearly all that shrinks at all, and those who ask for it have the time.
-                let shrinks = best.payload.len() < content.len() - content.len() / 64;
-                if shrinks && self.main_method().algorithm() == Algorithm::Mix {
-                    best.try_method(self.main_method(), &plain)?;
-                }
+                self.encode_binary(Level::get(self.level).binary(), &Text::of_tables(content)?, &mut best)?
             }
+            Content::Dense => self.encode_binary(Level::get(self.level).dense(), &plain, &mut best)?,
             Content::Noise => best.try_method(zstd, &plain)?,
         }
         Ok(best)
@@ -55,6 +52,16 @@ impl Planner {
     /// Whether the main method is chosen for its speed.
     fn is_fast(self) -> bool {
         self.main_method().algorithm() == Algorithm::Pack
+    }
+
+    fn encode_binary(self, method: Method, data: &Text, best: &mut Encoded) -> Result<(), CodecError> {
+        let len = best.payload.len();
+        best.try_method(method, data)?;
+        // Mixing beats Zstandard on nearly all that shrinks at all, and those who ask for it have the time.
+        if best.payload.len() < len - len / 64 && self.main_method().algorithm() == Algorithm::Mix {
+            best.try_method(self.main_method(), data)?;
+        }
+        Ok(())
     }
 
     fn encode_text(self, content: &[u8], best: &mut Encoded) -> Result<(), CodecError> {

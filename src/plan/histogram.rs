@@ -32,9 +32,9 @@ impl Histogram {
         }
     }
 
-    /// Whether no byte is much more common than another, as in what is compressed already.
-    pub(super) fn is_flat(&self) -> bool {
-        self.total >= 4096 && self.counts.iter().all(|&count| count < self.total / 100)
+    /// Whether every byte is rarer than one in `rarity`, as in what is compressed already.
+    pub(super) fn is_flat(&self, rarity: u32) -> bool {
+        self.total >= 4096 && self.counts.iter().all(|&count| count < self.total / rarity)
     }
 
     /// Leaves only what tells languages apart.

@@ -2,6 +2,8 @@
 
 use crate::codec::{Algorithm, Method};
 
+const MAX_FOR_DENSE: u8 = 8;
+
 /// What one level uses.
 pub(super) struct Level {
     text: (Algorithm, &'static str),
@@ -19,8 +21,8 @@ const LEVELS: [Level; 9] = [
     level(Algorithm::Pack, "5", "5", 16),
     level(Algorithm::Pack, "7", "7", 16),
     level(Algorithm::Pack, "10", "10", 16),
-    level(Algorithm::Ppt, "quick", "11", 16),
-    level(Algorithm::Ppt, "tuned", "12", 16),
+    level(Algorithm::Ppt, "quick", "12", 16),
+    level(Algorithm::Ppt, "tuned", "13", 16),
     level(Algorithm::Mix, "quick", "16", 32),
     level(Algorithm::Mix, "strong", "18", 64),
     level(Algorithm::Mix, "max", "19", 64),
@@ -38,5 +40,14 @@ impl Level {
 
     pub(super) fn binary(&self) -> Method {
         Method::new(Algorithm::Zstd, self.binary).expect("the table names known presets")
+    }
+
+    /// For images and the like, of which Zstandard's optimal parser takes three times as long to save 1%.
+    pub(super) fn dense(&self) -> Method {
+        if self.text.0 == Algorithm::Mix {
+            return self.binary();
+        }
+        let level = self.binary().preset().id().min(MAX_FOR_DENSE);
+        Method::from_ids(Algorithm::Zstd as u8, level).expect("every level is a preset")
     }
 }

@@ -42,6 +42,8 @@ fn probe(chunk: &[u8], stride: usize) -> (bool, Histogram) {
 pub(crate) enum Content {
     Text,
     Binary,
+    /// Compressed already, but not well: there is a little to gain.
+    Dense,
     /// Random, or compressed already.
     Noise,
 }
@@ -60,7 +62,8 @@ pub(super) fn content(block: &[u8]) -> Content {
     }
     match votes > 0 {
         true => Content::Text,
-        false if all.is_flat() => Content::Noise,
+        false if all.is_flat(100) => Content::Noise,
+        false if all.is_flat(16) => Content::Dense,
         false => Content::Binary,
     }
 }

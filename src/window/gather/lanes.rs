@@ -20,7 +20,7 @@ pub(super) fn sort(content: Content, mut bytes: &[u8]) -> impl Iterator<Item = (
     std::iter::from_fn(move || {
         let (lane, len) = match content {
             Content::Text => (TEXT, bytes.len()),
-            Content::Noise => (NOISE, bytes.len()),
+            Content::Dense | Content::Noise => (NOISE, bytes.len()),
             Content::Binary => match strings(bytes) {
                 len if len >= MIN_STRINGS.min(bytes.len()) => (TEXT, len),
                 _ => (BINARY, until_strings(bytes)),

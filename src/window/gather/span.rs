@@ -38,6 +38,8 @@ pub(super) struct Spans {
     pub(super) offset: u64,
     start: u64,
     trail: Trail,
+    /// How much of its text came out of binary files.
+    strings: usize,
     /// In 256ths of a byte.
     saving: u64,
     /// Of its content, as that came in.
@@ -48,12 +50,16 @@ pub(super) struct Spans {
 impl Spans {
     pub(super) fn new(planner: Planner, opening: Opening) -> Self {
         let (history, trail, crc, jobs) = Default::default();
-        Self { planner, opening, history, offset: 0, start: 0, trail, saving: 0, crc, jobs }
+        Self { planner, opening, history, offset: 0, start: 0, trail, strings: 0, saving: 0, crc, jobs }
     }
 
     /// Adds bytes that go to a codec, of a file with this `content`.
     pub(super) fn keep(&mut self, content: Content, bytes: &[u8]) -> Result<(), OutOfMemory> {
-        lanes::sort(content, bytes).try_for_each(|(lane, bytes)| self.keep_in(lane, bytes))
+        for (lane, bytes) in lanes::sort(content, bytes) {
+            self.strings += if lane == TEXT && content != Content::Text { bytes.len() } else { 0 };
+            self.keep_in(lane, bytes)?;
+        }
+        Ok(())
     }
 
     fn keep_in(&mut self, lane: usize, mut bytes: &[u8]) -> Result<(), OutOfMemory> {
@@ -129,7 +135,11 @@ impl Spans {
         let (trail, crc, saving) =
             (mem::take(&mut self.trail), mem::take(&mut self.crc), mem::take(&mut self.saving) / 256);
         let text = Some(&self.history.open[TEXT]).filter(|text| !text.is_empty() && saving >= WORTH_SPLICING);
-        let lengths = text.map_or(Vec::new(), |text| self.planner.split(text, true));
+        // Catalogues change language all the time, and share their keys across languages.
+        let strings = mem::take(&mut self.strings);
+        let split =
+            |text: &Vec<u8>| if 2 * strings > text.len() { vec![text.len()] } else { self.planner.split(text, true) };
+        let lengths = text.map_or(Vec::new(), split);
         let (rest, content) = if saving >= WORTH_SPLICING * lengths.len().max(1) as u64 {
             self.close_as_splices(trail, lengths, crc.finalize(), take_all)?
         } else {
