@@ -16,6 +16,7 @@ pub fn add(cases: &mut Cases) {
     tuned_limits(cases);
     mix_limits(cases);
     pack_codes(cases);
+    word_limits(cases);
     levels(cases);
 }
 
@@ -41,8 +42,10 @@ fn content_for(method: Method) -> Vec<u8> {
         (Algorithm::Unishox, "json") => {
             [b"550E8400-E29B-41D4-A716-446655440000", english.as_bytes(), ascii().as_bytes()].concat()
         }
-        (Algorithm::Store | Algorithm::Zstd | Algorithm::Pack, _) => scripts(100).repeat(2).into(),
-        (Algorithm::Ppt | Algorithm::Mix, _) => [scripts(2000).as_bytes(), ODDS_AND_ENDS, english.as_bytes()].concat(),
+        (Algorithm::Store | Algorithm::Zstd | Algorithm::Pack | Algorithm::Words, _) => scripts(100).repeat(2).into(),
+        (Algorithm::Ppt | Algorithm::Mix | Algorithm::Sort, _) => {
+            [scripts(2000).as_bytes(), ODDS_AND_ENDS, english.as_bytes()].concat()
+        }
         _ => [ODDS_AND_ENDS, english.as_bytes(), scripts(200).as_bytes(), ascii().as_bytes()].concat(),
     }
 }
@@ -140,6 +143,23 @@ fn pack_codes(cases: &mut Cases) {
     add("-ascii", "An empty table", sample("english"));
     add("-two-bytes", "Codes of one byte and of two", babble(500) + &random('一', 3000, 2000));
     add("-full-table", "More characters than a table holds", distinct("", 33_000));
+}
+
+/// Long lists, deep trees, and all that a short text has only one of.
+fn word_limits(cases: &mut Cases) {
+    let mut add = |name, suffix, about, content: String| encode(cases, method(name), suffix, about, content.as_bytes());
+    let varied = || babble(9000) + &markup(300) + &random('一', 3000, 2000) + &" ".repeat(99);
+    add("words/3", "-long", "Separators, words and glue, in codes of one byte and of two", varied());
+    for name in ["sort/quick", "sort/strong"] {
+        add(
+            name,
+            "-long",
+            "Separators, words and glue, in a deep tree, over several strands and chunks",
+            varied() + &"ab".repeat(70_000),
+        );
+    }
+    add("sort/quick", "-one-symbol", "A tree that is one leaf", "ж".repeat(100));
+    add("sort/quick", "-parts", "Two parts", "\0".repeat(1 << 25) + &scripts(100));
 }
 
 /// Whole frames from the encoder, with the cuts and the choices of its planner.

@@ -14,6 +14,8 @@ pub fn add(cases: &mut Cases) {
     zstd(cases);
     unishox(cases);
     pack(cases);
+    words(cases);
+    sort(cases);
     utf16(cases);
     drawn(cases);
 }
@@ -32,7 +34,9 @@ pub fn raw(method: Method, content: &[u8]) -> Vec<u8> {
 
 fn damaged(cases: &mut Cases) {
     let content = &sample("english").into_bytes()[..600];
-    for name in ["zstd/3", "pack/3", "mix/quick", "ppt/tuned", "ppt/paper", "lpt/paper", "acm/tcs"] {
+    for name in
+        ["zstd/3", "pack/3", "mix/quick", "ppt/tuned", "ppt/paper", "lpt/paper", "acm/tcs", "sort/quick", "words/3"]
+    {
         let (method, name) = (method(name), name.replace('/', "-"));
         let payload = raw(method, content);
         let mut add = |suffix, about, payload: &[u8], content| {
@@ -107,6 +111,41 @@ fn pack(cases: &mut Cases) {
     cases.corrupt("pack-singles", "More one-byte codes than tokens", stream(4, &table));
     let with_end = [&table[..], &varints(&[2 * (0x11_0080 - 0xE9)])].concat();
     cases.corrupt("pack-token", "The end token in the table", stream(1, &with_end));
+}
+
+fn words(cases: &mut Cases) {
+    // The symbols are a, glue, keep 0 and keep 1, then the separator a, and the words a and aa. None has a short code.
+    let alphabet = varints(&[4, 1, 2, 0x61, 0x11_0080 - 0x62, 0, 0]);
+    let (list, text) = ([0, 3, 3, 0, 3], [5, 5, 4, 6, 1, 6, 2, 5, 0]);
+    let content = b"a aa aaaaaa".repeat(30);
+    let stream = |list: &[u8], tail: &[u8]| {
+        let symbols = [list, &[&[1][..], &text].concat().repeat(30)].concat();
+        let packed =
+            [alphabet.clone(), vec![0], symbols.iter().flat_map(|&symbol| [0, symbol]).collect(), tail.to_vec()];
+        let payload = [varints(&[content.len() as u64]), raw(Algorithm::Zstd.into(), &packed.concat())];
+        framed(Algorithm::Words.into(), false, &payload.concat(), &content)
+    };
+    let about = "A separator of letters, an entry twice, long codes only, and marks in the text";
+    cases.good("words-spellings", about, stream(&list, &[]), &content);
+    cases.corrupt("words-empty-entry", "An entry with no bytes", stream(&[0, 2, 2, 0, 3], &[]));
+    cases.corrupt("words-long-entry", "An entry of 33 bytes", stream(&[&[0; 32][..], &list].concat(), &[]));
+    cases.corrupt("words-glue-in-list", "Glue in the list", stream(&[0, 1, 3, 3, 0, 3], &[]));
+    cases.corrupt("words-symbol", "A symbol that the alphabet lacks", stream(&list, &[0, 7]));
+    cases.corrupt("words-code", "Half of a code at the end", stream(&list, &[0]));
+}
+
+fn sort(cases: &mut Cases) {
+    // One byte each gives the length, the number of symbols, the size of the preamble, and the start.
+    let (method, content) = (Algorithm::Sort.into(), b"abracadabra".repeat(9));
+    let mut add = |name, about, place: usize, change: fn(u8) -> u8| {
+        let mut payload = raw(method, &content);
+        payload[place] = change(payload[place]);
+        cases.corrupt(name, about, framed(method, false, &payload, &content));
+    };
+    add("sort-symbols", "More symbols than bytes", 1, |symbols| symbols + 1);
+    add("sort-no-preamble", "A preamble of no bytes", 2, |_| 0);
+    add("sort-start", "A start at the empty suffix", 3, |_| 0);
+    add("sort-state", "A state that is too large", 11, |_| 0x80);
 }
 
 fn utf16(cases: &mut Cases) {

@@ -19,10 +19,10 @@ pub fn write(folder: &Path) -> io::Result<()> {
             save(target, &format!("recipe-{seed}"), &noise(300, seed))?;
         }
     }
-    for target in ["ppt_paper", "ppt_tuned", "lpt", "unishox", "acm", "pack", "mix"] {
+    for target in ["ppt_paper", "ppt_tuned", "lpt", "unishox", "acm", "pack", "mix", "sort", "words"] {
         for (place, method) in Method::all().filter(|&method| target_of(method) == target).enumerate() {
             // Zstandard's levels share a decoder, and Unishox2's presets differ only in tables.
-            if matches!(method.algorithm(), Algorithm::Zstd | Algorithm::Unishox) && place % 6 != 0 {
+            if matches!(method.algorithm(), Algorithm::Zstd | Algorithm::Words | Algorithm::Unishox) && place % 6 != 0 {
                 continue;
             }
             for (name, text) in [("odds", ODDS_AND_ENDS.to_vec()), ("scripts", scripts(100).into_bytes())] {

@@ -59,6 +59,13 @@ pub(super) fn expect_end(decoder: &Decoder) -> Result<(), CodecError> {
     if decoder.is_at_end() { Ok(()) } else { Err(GOES_ON) }
 }
 
+/// Appends a length to a stream.
+pub(super) fn write_length(len: usize, stream: &mut Vec<u8>) -> Result<(), CodecError> {
+    reserve(stream, u64::BITS.div_ceil(7) as usize)?;
+    varint::write(len as u64, stream);
+    Ok(())
+}
+
 /// Takes a length off the front of `stream`, where one over `limit` means too much output.
 pub(super) fn read_length(stream: &mut &[u8], limit: usize) -> Result<usize, CodecError> {
     let len = varint::read(stream).ok_or(BAD_HEADER)?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Codec, CodecError, acm, dictionary, lpt, mix, pack, ppt, store, unishox, zstd};
+use super::{Codec, CodecError, acm, dictionary, lpt, mix, pack, ppt, sort, store, unishox, words, zstd};
 
 /// A family of codecs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,10 +20,14 @@ pub enum Algorithm {
     Unishox = 4,
     /// Pairs of ASCII characters merged into one byte.
     Acm = 5,
-    /// Characters packed into one or two bytes, then Zstandard: the fastest.
+    /// Characters packed into one or two bytes, then Zstandard.
     Pack = 6,
     /// Context mixing over Unicode tokens: the smallest.
     Mix = 7,
+    /// Frequent words as symbols, then block sorting: nearly as small as PPT, and several times as fast.
+    Sort = 8,
+    /// Frequent words packed into one or two bytes, then Zstandard: the fastest.
+    Words = 9,
     /// Word pieces from a [`Dictionary`](crate::Dictionary), which [`Options::dictionary`](crate::Options::dictionary)
     /// gives.
     Dictionary = 10,
@@ -31,8 +35,18 @@ pub enum Algorithm {
 
 impl Algorithm {
     /// Every algorithm that needs no dictionary, in order of id.
-    pub const ALL: &'static [Self] =
-        &[Self::Store, Self::Zstd, Self::Ppt, Self::Lpt, Self::Unishox, Self::Acm, Self::Pack, Self::Mix];
+    pub const ALL: &'static [Self] = &[
+        Self::Store,
+        Self::Zstd,
+        Self::Ppt,
+        Self::Lpt,
+        Self::Unishox,
+        Self::Acm,
+        Self::Pack,
+        Self::Mix,
+        Self::Sort,
+        Self::Words,
+    ];
 
     fn entry(self) -> (&'static str, &'static str, &'static dyn Codec) {
         match self {
@@ -42,11 +56,13 @@ impl Algorithm {
             Self::Lpt => ("lpt", "LZW over characters, as Gleave and Steinruecken published it", &lpt::Lpt),
             Self::Unishox => ("unishox", "Unishox2, for strings of a line or two", &unishox::Unishox),
             Self::Acm => ("acm", "ASCII pair merging, for English at table look-up speed", &acm::Acm),
-            Self::Pack => ("pack", "characters packed for Zstandard, when speed comes first", &pack::Pack),
+            Self::Pack => ("pack", "characters packed for Zstandard: as fast as words, but larger", &pack::Pack),
             Self::Dictionary => {
                 ("dictionary", "word pieces from a dictionary, for short texts", &dictionary::WithDictionary)
             }
             Self::Mix => ("mix", "context mixing over characters, when size comes first", &mix::Mix),
+            Self::Sort => ("sort", "block sorting over words, between words and ppt in size and speed", &sort::Sort),
+            Self::Words => ("words", "words packed for Zstandard, when speed comes first", &words::Words),
         }
     }
 

@@ -11,9 +11,11 @@ mod method;
 mod mix;
 mod pack;
 mod ppt;
+mod sort;
 mod store;
 pub(crate) mod unishox;
 pub(crate) mod vectors;
+mod words;
 mod zstd;
 
 pub(crate) use crate::model::repeats;

@@ -35,9 +35,8 @@ mod tests {
         // Stray bytes of every value, and a run long enough to drive states to their ends.
         (0..=255).for_each(|byte| input.insert(usize::from(byte) * 29, byte));
         input.extend([0x80; 3000]);
-        for method in
-            Method::all().filter(|method| method.algorithm() == Algorithm::Mix).chain([Algorithm::Pack.into()])
-        {
+        let has_vectors = |method: &Method| [Algorithm::Mix, Algorithm::Sort].contains(&method.algorithm());
+        for method in Method::all().filter(has_vectors).chain([Algorithm::Pack.into()]) {
             portable_only(false);
             let stream = method.encode(&input).unwrap();
             portable_only(true);

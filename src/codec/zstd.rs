@@ -18,7 +18,7 @@ thread_local! {
 }
 
 /// A larger context is not kept: it served a block so large that making another costs nothing beside it.
-const KEPT_SIZE: usize = 2 << 20;
+const KEPT_SIZE: usize = 3 << 20;
 
 macro_rules! levels {
     ($($summary:literal: $($level:literal)+;)+) => {

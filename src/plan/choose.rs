@@ -51,7 +51,7 @@ impl Planner {
 
     /// Whether the main method is chosen for its speed.
     fn is_fast(self) -> bool {
-        self.main_method().algorithm() == Algorithm::Pack
+        matches!(self.main_method().algorithm(), Algorithm::Pack | Algorithm::Words)
     }
 
     fn encode_binary(self, method: Method, data: &Text, best: &mut Encoded) -> Result<(), CodecError> {

@@ -17,11 +17,11 @@ const fn level(algorithm: Algorithm, preset: &'static str, binary: &'static str,
 }
 
 const LEVELS: [Level; 9] = [
-    level(Algorithm::Pack, "3", "3", 16),
-    level(Algorithm::Pack, "5", "5", 16),
-    level(Algorithm::Pack, "7", "7", 16),
-    level(Algorithm::Pack, "10", "10", 16),
-    level(Algorithm::Ppt, "quick", "12", 16),
+    level(Algorithm::Words, "1", "3", 16),
+    level(Algorithm::Words, "3", "5", 16),
+    level(Algorithm::Words, "7", "7", 16),
+    level(Algorithm::Sort, "quick", "10", 16),
+    level(Algorithm::Sort, "strong", "11", 16),
     level(Algorithm::Ppt, "tuned", "13", 16),
     level(Algorithm::Mix, "quick", "16", 32),
     level(Algorithm::Mix, "strong", "18", 64),

@@ -63,6 +63,7 @@ impl Planner {
 
     /// Whether the main method gains by blocks of one language in UTF-8, and is slow enough to hide the search.
     fn models_characters(self) -> bool {
-        matches!(self.main_method().algorithm(), Algorithm::Ppt | Algorithm::Lpt | Algorithm::Pack | Algorithm::Mix)
+        use Algorithm::{Lpt, Mix, Pack, Ppt, Sort, Words};
+        matches!(self.main_method().algorithm(), Ppt | Lpt | Pack | Mix | Sort | Words)
     }
 }

@@ -128,7 +128,10 @@ impl Walk {
     fn lies_in_last_payload(&self, item: &Found, chain_end: u64) -> bool {
         let Some(last) = self.last else { return false };
         let keeps_bytes = last.entry.parsed.header.block().is_none_or(|(block, _)| {
-            matches!(block.coding.method.algorithm(), Algorithm::Store | Algorithm::Zstd | Algorithm::Pack)
+            matches!(
+                block.coding.method.algorithm(),
+                Algorithm::Store | Algorithm::Zstd | Algorithm::Pack | Algorithm::Words
+            )
         });
         let moved_up = item.origin() < last.origin() && self.continued_by(&item.entry.parsed.header).is_some();
         chain_end < self.end && keeps_bytes && !moved_up

@@ -5,7 +5,8 @@ use ucz::{Algorithm, Error, Method, Options};
 
 /// Every preset, but only one of Zstandard's levels.
 fn methods() -> impl Iterator<Item = Method> {
-    let has_levels = |method: &Method| [Algorithm::Zstd, Algorithm::Pack].contains(&method.algorithm());
+    let has_levels =
+        |method: &Method| [Algorithm::Zstd, Algorithm::Pack, Algorithm::Words].contains(&method.algorithm());
     Method::all().filter(move |method| !has_levels(method) || *method == method.algorithm().into())
 }
 
@@ -81,6 +82,48 @@ fn mix_and_pack_hold_more_tokens_than_fit_sixteen_bits() {
     for method in methods_of(Algorithm::Mix).chain(methods_of(Algorithm::Pack)) {
         round_trip(method, &input);
         assert!(round_trip(method, &"\u{939}".repeat(100_000).into_bytes()).len() < 100, "{method}");
+    }
+}
+
+fn word_methods() -> impl Iterator<Item = Method> {
+    methods_of(Algorithm::Sort).chain(methods_of(Algorithm::Words))
+}
+
+#[test]
+fn words_hold_more_of_everything_than_fits_sixteen_bits() {
+    let words: String = (0..80_000).map(|n| format!("{0:x} {0:x}, {0:x} {0:x}\n", n * 7919)).collect();
+    let input = [words.into_bytes(), text(0x80..0x1_2000), noise().take(9999).map(|n| n as u8).collect()].concat();
+    word_methods().for_each(|method| drop(round_trip(method, &input)));
+}
+
+#[test]
+fn words_take_little_room_for_runs_and_cycles() {
+    for unit in [&b"\0"[..], b"a", b" ", b"a ", b"ab\n", "\u{939}".as_bytes(), b"\xFF"] {
+        for method in word_methods() {
+            let len = round_trip(method, &unit.repeat(100_000)).len();
+            assert!(len < 400, "{method} took {len} bytes for {unit:?}");
+        }
+    }
+}
+
+#[test]
+fn sort_follows_strands_of_every_length() {
+    let letters = text(noise().take(140_000).map(|n| 0x430 + (n >> 16) % (1 + n % 20)));
+    for len in [4095, 4096, 4097, 8192, 65_535, 65_536, 65_537, 131_072, 131_073] {
+        round_trip(Algorithm::Sort.into(), &letters[..2 * len]);
+    }
+}
+
+#[test]
+fn a_damaged_sort_stream_is_never_taken_for_another_text() {
+    let input = std::fs::read(crate::common::repo("corpora/samples/english.txt")).unwrap();
+    let stream = round_trip(Algorithm::Sort.into(), &input);
+    for place in 0..stream.len() {
+        let mut damaged = stream.clone();
+        damaged[place] ^= 1 << (place % 8);
+        for damaged in [&damaged, &stream[..place]] {
+            assert!(decode(Algorithm::Sort.into(), damaged, 1 << 20).is_err(), "{place}");
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use ucz::{Algorithm, Error, Method, unishox};
 
 use super::dice::Dice;
 use super::frames::short_frame;
+use super::text::text;
 use super::{MAX_OUTPUT, limits};
 use crate::forge::{crc, varints};
 
@@ -38,6 +39,43 @@ pub fn pack(input: &[u8]) {
     let frame = ucz::compress_raw(&packed, &limits().method(Algorithm::Zstd)).unwrap();
     let stream = [vec![0], varints(&[len as u64]), vec![singles], varints(&[table.len() as u64]), frame].concat();
     assert!(decode(&stream, |method| method == Algorithm::Pack.into()).is_none_or(|content| content.len() == len));
+}
+
+/// The codes are also taken as they are, behind an alphabet that is likely to be valid.
+pub fn words(input: &[u8]) {
+    decode(input, |method| method.algorithm() == Algorithm::Words);
+
+    let mut dice = Dice(input);
+    let (len, separators, words, singles) = (dice.below(1 << 16), dice.below(3), dice.below(4), dice.below(9));
+    // A space, a letter, a wider one, an error byte, glue, and three marks that end an entry.
+    let tokens =
+        varints(&[8, separators as u64, words as u64, 0x20, 0x40, 0x400, 0x10_FB9D, 0x7F, 0, 0, dice.number()]);
+    let (list, copies) = (dice.bytes(), dice.pick(&[1, 1, 2, 100]));
+    let codes =
+        [list, &dice.0.repeat(copies)].concat().into_iter().map(|code| if code < 250 { code % 12 } else { code });
+    let singles = singles + separators + words;
+    let packed = [tokens, vec![singles as u8], vec![0; singles], codes.collect()].concat();
+    let frame = ucz::compress_raw(&packed, &limits().method(Algorithm::Zstd)).unwrap();
+    let stream = [vec![0], varints(&[len as u64]), frame].concat();
+    assert!(decode(&stream, |method| method == Algorithm::Words.into()).is_none_or(|content| content.len() == len));
+}
+
+/// A short input cannot reach several strands or chunks, so it is also grown to a long text, whose stream is damaged.
+pub fn sort(input: &[u8]) {
+    decode(input, |method| method.algorithm() == Algorithm::Sort);
+
+    let mut dice = Dice(input);
+    let (preset, damage, copies) = (dice.byte(), dice.bytes(), dice.pick(&[1, 1, 1, 1, 1, 1, 3, 40]));
+    let method =
+        Dice(&[preset]).pick(&Method::all().filter(|method| method.algorithm() == Algorithm::Sort).collect::<Vec<_>>());
+    let unit = text(&mut dice, MAX_OUTPUT as usize / copies);
+    let content: Vec<_> = (0..copies).flat_map(|copy| unit.iter().map(move |byte| byte ^ (copy as u8 / 2))).collect();
+    let options = limits().method(method);
+    let mut stream = ucz::compress_raw(&content, &options).unwrap();
+    assert_eq!(ucz::decompress_raw(&stream, &options).unwrap(), content);
+    Dice(damage).damage(&mut stream);
+    let verdict = ucz::decompress_raw(&stream, &options);
+    assert!(matches!(verdict, Ok(_) | Err(Error::Corrupt { .. } | Error::OutputLimit { .. })));
 }
 
 /// As a codec, as a short string, and as an array of lines.
@@ -80,7 +118,8 @@ fn decode(input: &[u8], wanted: fn(Method) -> bool) -> Option<Vec<u8>> {
         Err(Error::Corrupt { .. } | Error::OutputLimit { .. }) => return None,
         Err(error) => panic!("{method}: {error}"),
     };
-    if stream.len() < content.len() {
+    // This frame has three bits for the algorithm.
+    if stream.len() < content.len() && (method.algorithm() as u8) < 8 {
         let frame = short_frame(method, false, content.len(), crc(&content), stream);
         assert_eq!(ucz::decompress(&frame, &options).unwrap(), content);
     }

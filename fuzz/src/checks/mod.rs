@@ -12,7 +12,7 @@ mod text;
 mod window;
 
 pub use archive::archive;
-pub use codec::{acm, lpt, mix, pack, ppt_paper, ppt_tuned, unishox, utf16};
+pub use codec::{acm, lpt, mix, pack, ppt_paper, ppt_tuned, sort, unishox, utf16, words};
 pub use container::{frame, seek};
 pub use round_trip::{planner, round_trip, vector};
 pub use window::{repeats, splice};

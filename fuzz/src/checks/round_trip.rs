@@ -87,7 +87,7 @@ fn lines(content: &[u8], preset: unishox::Preset) {
 /// The vector and the portable code write the same stream, and read it alike, whole or damaged.
 pub fn vector(input: &[u8]) {
     let mut dice = Dice(input);
-    let method = method(&mut dice, &[Algorithm::Pack, Algorithm::Mix]);
+    let method = method(&mut dice, &[Algorithm::Pack, Algorithm::Mix, Algorithm::Sort]);
     let most = if method.algorithm() == Algorithm::Mix { 1 << 9 } else { 1 << 14 };
     let (options, damage, content) = (limits().method(method), dice.bytes(), text(&mut dice, most));
     let [vector, portable] = [false, true].map(|portable| {

@@ -39,8 +39,8 @@ pub(super) struct Codes {
 impl Codes {
     pub(super) fn for_text(text: &[u8]) -> Result<Self, CodecError> {
         let mut counts = match text.len() {
-            ..=SORTED_UP_TO => short_census(text),
-            ..=SAMPLED_FROM => census([text]),
+            len if len <= SORTED_UP_TO => short_census(text),
+            len if len <= SAMPLED_FROM => census([text]),
             _ => census(sample(text)),
         }?;
         // A sample misses too much of a large alphabet.

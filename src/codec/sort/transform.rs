@@ -1,0 +1,149 @@
+//! The Burrows-Wheeler transform, and its inverse along several strands at once.
+//!
+//! Each step along a strand misses the cache. The stream says where up to 16 strands start, so that their misses
+//! overlap.
+
+use libsais::bwt::AuxIndicesSamplingRate;
+use libsais::{BwtConstruction, SuffixArrayConstruction};
+
+use super::decode::{Parts, Rows};
+use crate::codec::CodecError;
+use crate::codec::bounded::{BAD_HEADER, read_length, write_length};
+use crate::codec::words::Symbol;
+
+const STRANDS: usize = 16;
+/// Shorter strands would not be worth the bytes that say where they start.
+const MIN_STRAND: usize = 1 << 12;
+/// Strands are written this many symbols apart, or they would all compete for one set of the cache.
+const SKEW: usize = 32;
+/// What the inverse needs beyond one `u32` for each symbol.
+pub(super) const PADDING: usize = STRANDS * SKEW / 2;
+/// libsais sets up 2 MiB for 16-bit symbols, so a text shorter than this goes in as 32-bit ones.
+const NARROW_FROM: usize = 1 << 16;
+
+/// How many symbols each strand but the last has, in a text of `len`.
+fn strand_len(len: usize) -> usize {
+    len.div_ceil(STRANDS).max(MIN_STRAND).next_power_of_two()
+}
+
+/// Where each strand's suffix stands among the sorted suffixes, of which the empty one is number 0.
+pub(super) struct Starts {
+    rows: [i32; STRANDS],
+    count: usize,
+}
+
+impl Starts {
+    fn new(len: usize) -> Self {
+        Self { rows: [0; STRANDS], count: len.div_ceil(strand_len(len)) }
+    }
+
+    pub(super) fn write(&self, out: &mut Vec<u8>) -> Result<(), CodecError> {
+        self.rows[..self.count].iter().try_for_each(|&row| write_length(row as usize, out))
+    }
+
+    /// Takes those of a text of `len` symbols off the front of `stream`.
+    pub(super) fn read(stream: &mut &[u8], len: usize) -> Result<Self, CodecError> {
+        let mut starts = Self::new(len);
+        for row in &mut starts.rows[..starts.count] {
+            *row = read_length(stream, len).map_err(|_| BAD_HEADER)? as i32;
+        }
+        Ok(starts)
+    }
+}
+
+/// How much room [`forward`] needs for `len` symbols.
+pub(super) fn room(len: usize) -> usize {
+    // The suffix array takes half, and libsais is quicker with some to spare. A short text needs a wide copy too.
+    2 * len + if len < NARROW_FROM { len } else { 0 }
+}
+
+/// Replaces `text`, which is not empty, with the symbol before each of its sorted suffixes.
+pub(super) fn forward(text: &mut [Symbol], room: &mut [u32]) -> Result<Starts, CodecError> {
+    let (len, room): (_, &mut [i32]) = (text.len(), bytemuck::cast_slice_mut(room));
+    let (mut starts, strand_len) = (Starts::new(len), strand_len(len));
+    // With arguments that fit, only allocation can fail.
+    if len >= NARROW_FROM {
+        let spare = (room.len() - len).min(1 << 20);
+        BwtConstruction::replace_text(text)
+            .with_borrowed_temporary_array_buffer(&mut room[..len + spare])
+            .single_threaded()
+            .with_aux_indices_in_buffer(
+                AuxIndicesSamplingRate::from(strand_len as i32),
+                &mut starts.rows[..starts.count],
+            )
+            .run()
+            .map_err(|_| CodecError::OutOfMemory)?;
+        return Ok(starts);
+    }
+    let (wide, suffixes) = room.split_at_mut(len);
+    wide.iter_mut().zip(&*text).for_each(|(wide, &symbol)| *wide = symbol.into());
+    let sorter = SuffixArrayConstruction::for_text_mut(wide).in_borrowed_buffer(suffixes).single_threaded();
+    sorter.run().map_err(|_| CodecError::OutOfMemory)?;
+    let (suffixes, column) = suffixes.split_at_mut(len);
+    let mut filled = 0;
+    for (suffix, row) in std::iter::once(len).chain(suffixes.iter().map(|&suffix| suffix as usize)).zip(0..) {
+        if suffix < len && suffix % strand_len == 0 {
+            starts.rows[suffix / strand_len] = row;
+        }
+        if let Some(before) = suffix.checked_sub(1) {
+            column[filled] = text[before].into();
+            filled += 1;
+        }
+    }
+    text.iter_mut().zip(column).for_each(|(symbol, &mut sorted)| *symbol = sorted as Symbol);
+    Ok(starts)
+}
+
+/// The text, in parts.
+pub(super) fn inverse<'a>(
+    column: &'a mut Rows,
+    starts: &Starts,
+) -> Result<impl Iterator<Item = &'a [Symbol]>, CodecError> {
+    const BROKEN: CodecError = CodecError::Corrupt("its sorted symbols do not link up");
+    let Parts { rows, symbols, spare } = column.parts();
+    let (len, symbols, text): (_, _, &mut [Symbol]) =
+        (rows.len(), &symbols[..rows.len()], bytemuck::cast_slice_mut(spare));
+    let (strand_len, whole_text) = (strand_len(len), starts.rows[0] as u32);
+    let last_len = len - (starts.count - 1) * strand_len;
+    // A place is one less than a suffix's number, since the empty suffix has no first symbol.
+    let mut places = starts.rows.map(|row| (row as u32).wrapping_sub(1));
+    let firsts = places;
+    for (steps, strands) in [(0..last_len, starts.count), (last_len..strand_len, starts.count - 1)] {
+        for step in steps.take_while(|_| strands > 0) {
+            for (strand, place) in places[..strands].iter_mut().enumerate() {
+                let row = *rows.get(*place as usize).ok_or(BROKEN)?;
+                text[strand * (strand_len + SKEW) + step] = symbols[*place as usize];
+                // The column has no row for the whole text, which has no symbol before it.
+                *place = row.wrapping_sub((row < whole_text).into());
+            }
+        }
+    }
+    let last = starts.count - 1;
+    if places[..last] != firsts[1..=last] || places[last] != u32::MAX {
+        return Err(BROKEN);
+    }
+    let text = &*text;
+    Ok((0..=last)
+        .map(move |strand| &text[strand * (strand_len + SKEW)..][..if strand < last { strand_len } else { last_len }]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_is_the_transform_of_the_specification() {
+        for len in [1, 2, 3, MIN_STRAND, MIN_STRAND + 1, NARROW_FROM - 1, NARROW_FROM, 3 * NARROW_FROM + 5] {
+            let scatter = |n: usize| ((n as u64).pow(2).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as Symbol;
+            let text: Vec<_> = (0..len).map(|n| scatter(n) >> (scatter(n + 1) % 16)).collect();
+            let mut suffixes: Vec<_> = (0..=len).collect();
+            suffixes.sort_unstable_by_key(|&suffix| &text[suffix..]);
+
+            let mut column = text.clone();
+            let starts = forward(&mut column, &mut vec![0; room(len)]).unwrap();
+            assert!(column.into_iter().eq(suffixes.iter().filter_map(|suffix| Some(text[suffix.checked_sub(1)?]))));
+            let firsts = starts.rows[..starts.count].iter().map(|&row| suffixes[row as usize]);
+            assert!(firsts.eq((0..len).step_by(strand_len(len))), "{len}");
+        }
+    }
+}
