@@ -7,7 +7,7 @@ use super::name::{MAX_ACCOUNT_NAME, MAX_NAME};
 use super::tar::{BLOCK, END_MARKER};
 use super::{Kind, Member, Time};
 use crate::frame::{self, Body, Header, IndexedFrame, Source};
-use crate::plan::MAX_MODELLED_TABLE;
+use crate::plan::max_table;
 use crate::{Algorithm, Error, Options, Result, SeekableDecoder, varint};
 
 /// The tag of the skippable record that holds the index.
@@ -127,15 +127,15 @@ impl Index {
 
     /// `None` if the rows are malformed.
     fn parse(payload: &[u8], limit: u64) -> Result<Option<Self>> {
-        let (mut reader, mut is_quick, mut claimed) = (frame::Reader::new(Source::new(payload)), true, 0_u64);
+        let (mut reader, mut most, mut claimed) = (frame::Reader::new(Source::new(payload)), MAX_SIZE, 0_u64);
         while let Some(entry) = reader.next()? {
             if let Some((block, _)) = entry.parsed.header.block() {
-                is_quick &= matches!(block.coding.method.algorithm(), Algorithm::Store | Algorithm::Zstd);
+                // So that listing is quick whoever wrote it.
+                most = most.min(max_table(block.coding.method.algorithm()));
                 claimed = claimed.saturating_add(block.decoded_size as u64);
             }
         }
-        // So that listing is quick whoever wrote it.
-        let limit = limit.min(if is_quick { MAX_SIZE } else { MAX_MODELLED_TABLE } as u64);
+        let limit = limit.min(most as u64);
         let options = Options::new().threads(1).max_output(limit).memory_limit(MAX_DECODING_MEMORY);
         options.check_output(claimed)?;
         let bytes = crate::decompress(payload, &options)?;

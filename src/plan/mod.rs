@@ -12,7 +12,7 @@ mod vocabulary;
 pub(crate) use self::choose::Encoded;
 use self::levels::Level;
 pub(crate) use self::survey::{Content, file_content};
-pub(crate) use self::tables::MAX_MODELLED_TABLE;
+pub(crate) use self::tables::max_table;
 use crate::codec::{Algorithm, Method};
 
 /// The level that applies when none is named.
