@@ -123,7 +123,10 @@ impl Gatherer {
                     }
                     next => {
                         self.content = Content::Text;
-                        self.take_bytes(input, at..next.map_or(input.len(), |(start, ..)| start), limit)?;
+                        let end = next.map_or(input.len(), |(start, ..)| start);
+                        while place(self.spans.offset) < end.min(limit) {
+                            self.take_bytes(input, place(self.spans.offset)..end, limit)?;
+                        }
                     }
                 },
             }
