@@ -15,6 +15,7 @@ use crate::sys::standard::Standard;
 const DELAY: Duration = Duration::from_secs(1);
 const REDRAWS_PER_SECOND: u8 = 5;
 const WITH_TOTAL: &str = "{wide_bar} {percent:>3}%  {binary_bytes}  {binary_bytes_per_sec}  {eta} left";
+const IN_PERCENT: &str = "{wide_bar} {percent:>3}%  {elapsed}";
 const WITHOUT_TOTAL: &str = "{spinner} {binary_bytes}  {binary_bytes_per_sec}  {elapsed}";
 
 /// Counts bytes, and shows them on standard error if that is a terminal and the work is long.
@@ -24,10 +25,19 @@ pub struct Progress(Option<(ProgressBar, Arc<CleanUp>)>);
 impl Progress {
     /// A bar for `total` bytes, which shows nothing unless it is `wanted`.
     pub fn new(total: Option<u64>, wanted: bool) -> Self {
+        Self::with_template(total, if total.is_some() { WITH_TOTAL } else { WITHOUT_TOTAL }, wanted)
+    }
+
+    /// A bar for work that is counted in hundredths.
+    pub fn in_percent(wanted: bool) -> Self {
+        Self::with_template(Some(100), IN_PERCENT, wanted)
+    }
+
+    fn with_template(total: Option<u64>, template: &str, wanted: bool) -> Self {
         if !wanted || !io::stderr().is_terminal() {
             return Self(None);
         }
-        let style = ProgressStyle::with_template(if total.is_some() { WITH_TOTAL } else { WITHOUT_TOTAL });
+        let style = ProgressStyle::with_template(template);
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
             .with_style(style.expect("the templates are valid"));
         let (later, start) = (bar.downgrade(), Instant::now());

@@ -103,7 +103,8 @@ fn listing_shows_files_and_blocks() {
     let blocks = blocks.as_array().unwrap();
     let expected = json!({
         "file": "stdin", "compressed_size": size, "uncompressed_size": 20_000, "ratio": ratio, "algorithm": "zstd",
-        "preset": "5", "block_size": 8192, "window": 112 << 20, "frame_count": 1, "block_count": blocks.len(),
+        "preset": "5", "block_size": 8192, "window": 112 << 20,
+        "dictionaries": [], "frame_count": 1, "block_count": blocks.len(),
     });
     assert_eq!(file, expected);
     assert_eq!(blocks.iter().map(|block| block["uncompressed_size"].as_u64().unwrap()).sum::<u64>(), 20_000);

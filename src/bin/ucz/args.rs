@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use clap::Parser;
 use ucz::cli::{CodingArgs, Generate, parse_size};
 
+use crate::train::TrainArgs;
+
 pub const SUFFIX: &str = ".ucz";
 
 const EXAMPLES: &str = "\
@@ -16,6 +18,7 @@ Examples:
   ucz -9 < in > out.ucz         Filter, as small as it gets
   ucz -dc log.ucz | grep 東京   Read without unpacking
   tar -I ucz -cf a.tar.ucz dir  Use it from tar (or see ucztar)
+  ucz -D world.dict note.txt    Use a dictionary (see --train) for a short text
   ucz -b sample.txt             Try the levels on your own data";
 
 const EXIT_STATUS: &str = "\
@@ -27,7 +30,7 @@ Exit status:
 #[command(name = "ucz", version, args_override_self = true, infer_long_args = true, max_term_width = 100)]
 #[command(before_help = EXAMPLES, after_help = EXIT_STATUS, mut_arg("threads", |threads| threads.short('T')))]
 // An alias of one letter keeps an abbreviation working that a newer flag would have made ambiguous.
-#[command(mut_arg("algo", |algo| algo.alias("a")))]
+#[command(mut_arg("algo", |algo| algo.alias("a")), mut_arg("max_output", |limit| limit.aliases(["ma", "max"])))]
 pub struct Args {
     /// With none, or with -, filter standard input to standard output
     #[arg(value_name = "FILE")]
@@ -58,11 +61,11 @@ pub struct Args {
     pub json: bool,
 
     /// Write to standard output and keep the input
-    #[arg(short = 'c', long, alias = "to-stdout")]
+    #[arg(short = 'c', long, aliases = ["to-stdout", "to"])]
     pub stdout: bool,
 
     /// Write to FILE and keep the input
-    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "recursive", "test", "table"])]
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "test", "table"])]
     pub output: Option<PathBuf>,
 
     /// Keep the input
@@ -147,6 +150,9 @@ pub struct Args {
 
     #[command(flatten)]
     pub coding: CodingArgs,
+
+    #[command(flatten)]
+    pub training: TrainArgs,
 }
 
 fn parse_range(text: &str) -> Result<Range<u64>, String> {

@@ -11,6 +11,7 @@ mod names;
 mod output;
 mod report;
 mod settings;
+mod train;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -71,6 +72,7 @@ fn run(settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
     let sources = names::expand(settings, reporter);
     match settings.mode {
         Mode::List => list::run(&sources, settings, reporter),
+        Mode::Train => train::run(&sources, settings, reporter),
         Mode::Bench => bench::run(&sources, settings, reporter),
         Mode::Compress | Mode::Decompress | Mode::Test => {
             batch::run(&sources, settings, reporter);

@@ -33,10 +33,10 @@ impl Output {
     pub fn open(source: &Source, input: &Input, settings: &Settings) -> Result<Self, Problem> {
         let output = match (&settings.destination, source) {
             (Destination::Nowhere, _) => return Ok(Self { name: String::new(), target: Target::Nowhere }),
-            (Destination::Named(path), _) => Self::named(path, input, settings)?,
+            (Destination::Named(path), _) => Self::named(path, Some(input), settings)?,
             (Destination::Beside { .. }, Source::Path(path)) => {
                 let (usual, stored) = (result_path(path, settings)?, input.origin.as_ref().and_then(Origin::name));
-                Self::file(&stored.map_or(usual, |name| path.with_file_name(name)), input, settings)?
+                Self::file(&stored.map_or(usual, |name| path.with_file_name(name)), Some(input), settings)?
             }
             _ => Self::stdout()?,
         };
@@ -45,10 +45,20 @@ impl Output {
                 return Err(Problem::error("compressed data not written to a terminal; use -f, or see --help".into()));
             }
             if input.metadata.is_file() {
-                refuse_same_file(&output.name, file.metadata(), input)?;
+                refuse_same_file(&output.name, file.metadata(), Some(input))?;
             }
         }
         Ok(output)
+    }
+
+    /// Where `--train` writes.
+    pub fn for_dictionary(settings: &Settings) -> Result<Self, Problem> {
+        match settings.args.output.as_deref() {
+            Some(path) if path != Path::new("-") => Self::named(path, None, settings),
+            None if !settings.args.stdout => Err(Problem::error("--train needs -o FILE for the dictionary".into())),
+            _ if io::stdout().is_terminal() => Err(Problem::error("a dictionary is not written to a terminal".into())),
+            _ => Self::stdout(),
+        }
     }
 
     fn stream(name: String, file: io::Result<File>) -> Result<Self, Problem> {
@@ -56,7 +66,7 @@ impl Output {
     }
 
     /// What `-o` names. As with the shell's `>`, a link is followed, and a device is written to and not replaced.
-    fn named(path: &Path, input: &Input, settings: &Settings) -> Result<Self, Problem> {
+    fn named(path: &Path, input: Option<&Input>, settings: &Settings) -> Result<Self, Problem> {
         let Ok(existing) = fs::metadata(path) else { return Self::file(path, input, settings) };
         let name = escape_path(path);
         if let Some(stdout) = files::as_stdout(path) {
@@ -72,7 +82,7 @@ impl Output {
         Self::file(&files::follow_links(path).map_err(|error| Problem::io(&name, &error))?, input, settings)
     }
 
-    fn file(path: &Path, input: &Input, settings: &Settings) -> Result<Self, Problem> {
+    fn file(path: &Path, input: Option<&Input>, settings: &Settings) -> Result<Self, Problem> {
         let name = escape_path(path);
         refuse_same_file(&name, fs::metadata(path), input)?;
         let is_file = match path.symlink_metadata() {
@@ -81,7 +91,7 @@ impl Output {
             Err(error) if error.kind() == io::ErrorKind::NotFound => false,
             Err(error) => return Err(Problem::io(&name, &error)),
         };
-        let rights = if input.has_attributes() { Rights::Private } else { Rights::Usual };
+        let rights = if input.is_some_and(Input::has_attributes) { Rights::Private } else { Rights::Usual };
         let target = match AtomicFile::new(path, rights) {
             Err(error) if is_file && !settings.writes_beside() && files::name_is_fixed(&error) => {
                 Rewrite::replace(path).map(Target::InPlace)
@@ -117,8 +127,8 @@ impl Output {
     }
 }
 
-fn refuse_same_file(name: &str, output: io::Result<fs::Metadata>, input: &Input) -> Result<(), Problem> {
-    if output.is_ok_and(|output| files::same_file(&output, &input.metadata)) {
+fn refuse_same_file(name: &str, output: io::Result<fs::Metadata>, input: Option<&Input>) -> Result<(), Problem> {
+    if let Some(input) = input.filter(|input| output.is_ok_and(|output| files::same_file(&output, &input.metadata))) {
         return Err(Problem::new(Severity::Error, &input.name, &format!("is the same file as the output, {name}")));
     }
     Ok(())

@@ -50,6 +50,7 @@ impl Problem {
                 return Self::new(Severity::Warning, subject, &format!("{error}; ignored"));
             }
             Error::NotUcz { looks_like: Some(format) } => format!("; open it with {format}"),
+            Error::Corrupt { .. } if settings.args.raw && settings.args.coding.has_dictionary() => String::new(),
             Error::Corrupt { .. } if settings.args.raw => "; --algo and --preset must be those that made it".into(),
             Error::Truncated { position: 1.. } | Error::Corrupt { .. } => "; --recover saves what is left".into(),
             Error::MemoryLimit { needed, .. } => format!("; allow it with --memory {}M", needed.div_ceil(1 << 20)),

@@ -13,6 +13,7 @@ pub enum Mode {
     Test,
     List,
     Bench,
+    Train,
 }
 
 /// Where the result for a named file goes.
@@ -46,6 +47,7 @@ impl Settings {
         let called = |name: &str| Path::new(&program).file_stem().is_some_and(|stem| stem == name);
         let decode_by_name = (called("unucz") || called("uczcat")) && !args.compress;
         let mode = match () {
+            () if args.training.train => Mode::Train,
             () if args.list => Mode::List,
             () if args.bench => Mode::Bench,
             () if args.test => Mode::Test,
@@ -54,6 +56,7 @@ impl Settings {
         };
         let destination = match &args.output {
             _ if !matches!(mode, Mode::Compress | Mode::Decompress) => Destination::Nowhere,
+            Some(_) if args.recursive => return Err("-o takes one input, and so no -r; use -c to join several".into()),
             Some(_) if args.files.len() > 1 => return Err("-o takes one input; use -c to join several".into()),
             Some(path) if path != Path::new("-") => Destination::Named(path.clone()),
             // Neither a part nor an unchecked stream may stand in for a file.
@@ -72,7 +75,7 @@ impl Settings {
     }
 
     pub fn reads_compressed(&self) -> bool {
-        !matches!(self.mode, Mode::Compress | Mode::Bench)
+        !matches!(self.mode, Mode::Compress | Mode::Bench | Mode::Train)
     }
 
     /// Whether a stored name and time are looked for.

@@ -25,6 +25,7 @@ pub fn file(input: &Input, source: &Source, summary: &Summary, is_first: bool, w
         "preset": frame.method.preset().name(),
         "block_size": frame.block_size,
         "window": frame.window,
+        "dictionaries": summary.dictionaries,
         "frame_count": summary.counts.frame,
         "block_count": summary.counts.block,
     });
@@ -52,6 +53,7 @@ pub fn block(place: Place, block: &BlockInfo) -> String {
         "uncompressed_size": block.decoded_size,
         "algorithm": block.method.algorithm().name(),
         "preset": block.method.preset().name(),
+        "dictionary": block.dictionary.map(|id| id.to_string()),
         "utf16": block.utf16,
         "text_encoding": block.text_encoding,
         "role": "content",

@@ -6,12 +6,17 @@ use ucz::{BlockInfo, Error, FrameInfo, Listed, Lister, Result};
 
 use crate::input::Input;
 
+/// A file that needs more shows the rest only with its blocks.
+const MAX_DICTIONARIES: usize = 64;
+
 pub struct Summary {
     pub stored_size: u64,
     pub decoded_size: u64,
     pub counts: Place,
     /// The frame that speaks for the file: the first of those with the most content.
     pub main_frame: FrameInfo,
+    /// The ids of the dictionaries that its blocks need, in order of first use.
+    pub dictionaries: Vec<String>,
 }
 
 /// The numbers of a frame and of a block, each counted from 1 through the whole file.
@@ -38,7 +43,7 @@ impl Summary {
         // Each with its content so far.
         let (mut main, mut current) = (None::<(FrameInfo, u64)>, None);
         let larger = |a: Option<(FrameInfo, u64)>, b| [b, a].into_iter().flatten().max_by_key(|(_, content)| *content);
-        let mut counts = Place::default();
+        let (mut counts, mut ids) = (Place::default(), Vec::new());
         for listed in &mut lister {
             match (listed?, &mut current) {
                 (Listed::Frame(frame), _) => {
@@ -48,13 +53,21 @@ impl Summary {
                 (Listed::Block(block), Some((_, content))) => {
                     counts.block += 1;
                     *content += block.decoded_size;
+                    ids.extend(block.dictionary.filter(|id| ids.len() < MAX_DICTIONARIES && !ids.contains(id)));
                     visit(counts, &block)?;
                 }
                 _ => {}
             }
         }
         let (main_frame, _) = larger(main, current).ok_or(Error::Truncated { position: 0 })?;
-        Ok(Self { stored_size: lister.stored_size(), decoded_size: lister.decoded_size(), counts, main_frame })
+        let dictionaries = ids.iter().map(ToString::to_string).collect();
+        Ok(Self {
+            stored_size: lister.stored_size(),
+            decoded_size: lister.decoded_size(),
+            counts,
+            main_frame,
+            dictionaries,
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The listing as lines of text.
 
 use ucz::cli::{Origin, escape_path, human_size};
-use ucz::{BlockInfo, BlockRole};
+use ucz::{Algorithm, BlockInfo, BlockRole};
 
 use super::summary::{Place, Summary, ratio};
 use crate::args::Args;
@@ -23,7 +23,11 @@ pub fn file(input: &Input, summary: &Summary, is_first: bool, args: &Args) -> St
     if !args.quiet && (is_first || args.verbose) {
         text += &row(SIZES, "algorithm", "preset", "block", "name");
     }
-    let (algorithm, preset) = (frame.method.algorithm().name(), frame.method.preset().name());
+    let ids = summary.dictionaries.join(",");
+    let (algorithm, preset) = match frame.method {
+        method if ids.is_empty() => (method.algorithm().name(), method.preset().name()),
+        _ => (Algorithm::Dictionary.name(), &ids[..]),
+    };
     let block_size = frame.block_size.map_or("-".into(), |size| human_size(size as u64).replace(' ', ""));
     let name = input.origin.as_ref().and_then(Origin::name).map_or(input.name.clone(), escape_path);
     text += &row(&sizes(summary.stored_size, summary.decoded_size), algorithm, preset, &block_size, &name);
@@ -48,8 +52,9 @@ pub fn block(Place { frame, block: number }: Place, block: &BlockInfo) -> String
         "none" => String::new(),
         name => format!(" {name}"),
     };
+    let id = block.dictionary.map_or(String::new(), |id| format!(" {id}"));
     let sizes = sizes(block.stored_size, size);
-    format!("  {frame:>5} {number:>6} {position:>12} {offset:>12} {sizes}  {method}{encoding}{role}\n")
+    format!("  {frame:>5} {number:>6} {position:>12} {offset:>12} {sizes}  {method}{id}{encoding}{role}\n")
 }
 
 pub fn totals(stored: u64, decoded: u64) -> String {
