@@ -5,7 +5,7 @@
 
 use std::ffi::c_int;
 use std::io;
-use std::sync::atomic::{AtomicI32, AtomicU64, Ordering, fence};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, Ordering, fence};
 use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
@@ -32,6 +32,19 @@ pub(super) fn handle_signals() -> io::Result<()> {
     // What `nohup` or a shell chose to ignore stays ignored.
     signals::FATAL.into_iter().filter(|signal| !signal.is_ignored()).try_for_each(|signal| signal.catch(end))?;
     signals::FILE_TOO_LARGE.catch(carry_on)
+}
+
+/// From now on, the signal called `name` only sets the flag that this returns.
+pub fn take_over_signal(name: &str) -> Result<&'static AtomicBool, String> {
+    static FLAGS: [AtomicBool; signals::SPARE.len()] = [const { AtomicBool::new(false) }; _];
+    extern "C" fn note(number: c_int) {
+        let flags = signals::SPARE.iter().zip(&FLAGS).filter(|((_, signal), _)| signal.0 == number);
+        flags.for_each(|(_, flag)| flag.store(true, Ordering::SeqCst));
+    }
+    let short = name.strip_prefix("SIG").unwrap_or(name);
+    let found = signals::SPARE.iter().zip(&FLAGS).find(|((known, _), _)| *known == short);
+    let ((_, signal), flag) = found.ok_or("expected one of the signals HUP, QUIT, INT, USR1 and USR2")?;
+    signal.catch(note).map(|()| flag).map_err(|error| super::describe(&error))
 }
 
 fn die_if_caught() {
@@ -113,5 +126,21 @@ fn try_lock<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
         Ok(guard) => Some(guard),
         Err(TryLockError::Poisoned(guard)) => Some(guard.into_inner()),
         Err(TryLockError::WouldBlock) => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_signal_that_is_taken_over_sets_its_flag_and_no_other() {
+        let (sent, other) = (take_over_signal("SIGUSR1").unwrap(), take_over_signal("USR2").unwrap());
+        rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::USR1).unwrap();
+        assert!((0..60_000).any(|_| {
+            std::thread::sleep(Duration::from_millis(1));
+            sent.load(Ordering::SeqCst)
+        }));
+        assert!(!other.load(Ordering::SeqCst) && take_over_signal("KILL").is_err());
     }
 }

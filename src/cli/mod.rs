@@ -20,7 +20,7 @@ mod words;
 pub use args::CodingArgs;
 pub use atomic::AtomicFile;
 pub use generate::Generate;
-pub use interrupt::{die_if_broken_pipe, uninterrupted};
+pub use interrupt::{die_if_broken_pipe, take_over_signal, uninterrupted};
 pub use origin::Origin;
 pub use program::{ALLOCATOR, say, start};
 pub use progress::{Counted, Progress};

@@ -17,6 +17,15 @@ pub(crate) const FILE_TOO_LARGE: Signal = Signal(libc::SIGXFSZ);
 pub(crate) const FATAL: [Signal; 4] =
     [Signal(libc::SIGINT), Signal(libc::SIGTERM), Signal(libc::SIGHUP), Signal(libc::SIGXCPU)];
 
+/// Those that a user may give another meaning, by their names without `SIG`.
+pub(crate) const SPARE: [(&str, Signal); 5] = [
+    ("HUP", Signal(libc::SIGHUP)),
+    ("QUIT", Signal(libc::SIGQUIT)),
+    ("INT", Signal(libc::SIGINT)),
+    ("USR1", Signal(libc::SIGUSR1)),
+    ("USR2", Signal(libc::SIGUSR2)),
+];
+
 impl Signal {
     /// From now on it runs `handler`, which may interrupt any code, and so must neither allocate nor wait for a lock.
     pub(crate) fn catch(self, handler: extern "C" fn(c_int)) -> io::Result<()> {

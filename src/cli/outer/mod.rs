@@ -47,7 +47,7 @@ impl Reader {
             Method::Program(command) => Box::new(program::Output::start(command, source)?),
             Method::Format(format) => match decode::Members::new(*format, source, options) {
                 Ok(members) => return Ok(Self(relay::read_ahead(Limited::new(members, options), options))),
-                Err(source) => Box::new(program::Output::start(format.name().as_ref(), source)?),
+                Err(source) => Box::new(program::Output::start(program::decoder_of(*format).as_ref(), source)?),
             },
         };
         Ok(Self(Box::new(BufReader::with_capacity(CHUNK, Limited::new(content, options)))))

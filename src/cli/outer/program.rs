@@ -6,10 +6,21 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
-use super::{Finish, Source};
+use super::{Finish, Format, Source};
 use crate::Error;
 use crate::cli::{describe, escape_name};
 use crate::sys::{durable, signals};
+
+/// The program that reads `format`. Where its own is not installed, gzip reads that of compress, and xz that of lzip.
+pub(super) fn decoder_of(format: Format) -> &'static str {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_installed = |name| std::env::split_paths(&path).any(|folder| folder.join(name).is_file());
+    match format {
+        Format::Compress if !is_installed("compress") => "gzip",
+        Format::Lzip if !is_installed("lzip") && is_installed("xz") => "xz",
+        _ => format.name(),
+    }
+}
 
 /// A running command. It is killed if it is dropped, so that it cannot give a part the look of a whole.
 struct Program {

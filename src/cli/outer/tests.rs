@@ -151,3 +151,11 @@ fn a_program_takes_arguments_and_its_status_counts() {
     }
     assert!(read(&program("cat; false"), pipe_of(b"text"), &Options::new()).is_err());
 }
+
+#[test]
+fn the_format_of_compress_is_read_by_whichever_program_there_is() {
+    // The header, and then "a" and "b" as codes of nine bits.
+    let packed = b"\x1F\x9D\x90\x61\xC4\x00";
+    assert_eq!(Format::by_content(packed), Some(Format::Compress));
+    assert_eq!(unpacked(Format::Compress, packed).unwrap(), b"ab");
+}
