@@ -57,6 +57,10 @@ pub use stream::{compress, compress_raw, decompress, decompress_raw};
 #[doc = include_str!("../docs/library.md")]
 struct LibraryPage;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/dictionaries.md")]
+struct DictionariesPage;
+
 /// What the fuzz targets need beyond the public API.
 #[cfg(fuzzing)]
 pub mod fuzzing {

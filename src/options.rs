@@ -81,7 +81,7 @@ impl Options {
         Self { rsyncable, ..self }
     }
 
-    /// Compresses with `dictionary` each block of up to 512 KiB that it makes smaller. Such a block cannot be decoded
+    /// Compresses with `dictionary` each block of up to 256 KiB that it makes smaller. Such a block cannot be decoded
     /// without it.
     ///
     /// Call this again to give a decoder more to choose from. The last is the one that compresses.

@@ -10,7 +10,7 @@ const PREFACE: &str = "\
 What a reader must make of each file. The length and the CRC-32 are those of the decoded content. For a `.tar.ucz` file
 they are those of its members' names, link targets and file content: each member's name and target with a zero byte
 after each, and then the content of all files, in the archive's order. The verdicts are those of
-[container.md](../../format-spec/container.md#faults).
+[container.md](../../format-spec/container.md#faults). The reader has the dictionaries in `../dictionaries`.
 
 This page is generated: see [the folder above](../README.md).
 

@@ -32,7 +32,13 @@ pub fn write(folder: &Path) -> io::Result<()> {
             }
         }
     }
-    Ok(())
+    for (number, stream) in (0..).zip(crate::dictionaries::seeds()?) {
+        save("dictionary_stream", &number.to_string(), &stream)?;
+        save("dictionary", &format!("recipe-{number}"), &noise(100, number))?;
+    }
+    // A first byte of 63 asks for the trainer.
+    save("dictionary", "samples", &[&[63, 0, 0, 40, 60], ODDS_AND_ENDS].concat())?;
+    save("dictionary", "tokenizer", &[&[63, 1, 1, 0, 40, 60], ODDS_AND_ENDS].concat())
 }
 
 fn target_of(method: Method) -> &'static str {

@@ -57,9 +57,7 @@ impl Algorithm {
             Self::Unishox => ("unishox", "Unishox2, for strings of a line or two", &unishox::Unishox),
             Self::Acm => ("acm", "ASCII pair merging, for English at table look-up speed", &acm::Acm),
             Self::Pack => ("pack", "characters packed for Zstandard: as fast as words, but larger", &pack::Pack),
-            Self::Dictionary => {
-                ("dictionary", "word pieces from a dictionary, for short texts", &dictionary::WithDictionary)
-            }
+            Self::Dictionary => ("dict", "word pieces from a dictionary, for short texts", &dictionary::WithDictionary),
             Self::Mix => ("mix", "context mixing over characters, when size comes first", &mix::Mix),
             Self::Sort => ("sort", "block sorting over words, between words and ppt in size and speed", &sort::Sort),
             Self::Words => ("words", "words packed for Zstandard, when speed comes first", &words::Words),

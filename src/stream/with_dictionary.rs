@@ -6,8 +6,8 @@ use crate::encoding::Text;
 use crate::plan::Encoded;
 use crate::{Error, Result};
 
-/// By this size a text has taught the default level all that a dictionary knows, and that is several times faster.
-const MAX_TRIED: usize = 512 << 10;
+/// Well before this size, a text has taught the default level all that a dictionary knows, and that is several times faster.
+const MAX_TRIED: usize = 256 << 10;
 /// A larger block that no codec could shrink is noise, which the dictionary would be slow to fail on.
 const MAX_NOISE_TRIED: usize = 16 << 10;
 /// A block that takes the dictionary names it.

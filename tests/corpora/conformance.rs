@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use ucz::archive::{Archive, Member, Problem, ReadOptions};
-use ucz::{Error, Listing, Method, Options, SeekableDecoder};
+use ucz::{Algorithm, Dictionary, Error, Listing, Method, Options, SeekableDecoder};
 
 use crate::common::repo;
 
@@ -34,6 +34,7 @@ fn verdict(result: &ucz::Result<Vec<u8>>) -> String {
         Err(Error::Truncated { .. }) => "truncated".into(),
         Err(Error::Corrupt { .. }) => "corrupt".into(),
         Err(Error::Unsupported { .. }) => "unsupported".into(),
+        Err(Error::MissingDictionary { .. }) => "missing dictionary".into(),
         Err(Error::TrailingData { .. }) => "trailing data".into(),
         Err(Error::InvalidArchive { .. }) => "invalid archive".into(),
         Err(Error::Io(error)) if error.get_ref().is_some_and(|inner| inner.is::<Problem>()) => "invalid archive".into(),
@@ -54,10 +55,11 @@ fn read_archive(bytes: &[u8]) -> ucz::Result<Vec<u8>> {
 
 #[test]
 fn every_file_gets_its_verdict() {
+    let dictionary = |name| Dictionary::open(repo("corpora/dictionaries").join(name)).unwrap();
+    let options = Options::new().dictionary(&dictionary("words.dict")).dictionary(&dictionary("records.dict"));
     let mut wrong = Vec::new();
     for Row { file, expected, bytes } in rows() {
-        let result =
-            if file.ends_with(".tar.ucz") { read_archive(&bytes) } else { ucz::decompress(&bytes, &Options::new()) };
+        let result = if file.ends_with(".tar.ucz") { read_archive(&bytes) } else { ucz::decompress(&bytes, &options) };
         if verdict(&result) != expected {
             wrong.push(format!("{file}: {}, not {expected} ({:?})", verdict(&result), result.err()));
         }
@@ -83,7 +85,10 @@ fn every_method_has_a_good_file() {
     let listings =
         rows().into_iter().filter(|row| row.file.starts_with("good-")).map(|row| Listing::scan(&row.bytes[..]));
     let blocks = listings.flat_map(|listing| listing.unwrap().frames).flat_map(|frame| frame.blocks);
-    assert_eq!(blocks.map(|block| block.method).collect::<HashSet<_>>(), Method::all().collect());
+    assert_eq!(
+        blocks.map(|block| block.method).collect::<HashSet<_>>(),
+        Method::all().chain([Algorithm::Dictionary.into()]).collect()
+    );
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod archive;
 mod codec;
 mod container;
 mod dice;
+mod dictionary;
 mod frames;
 mod round_trip;
 mod scratch;
@@ -14,6 +15,7 @@ mod window;
 pub use archive::archive;
 pub use codec::{acm, lpt, mix, pack, ppt_paper, ppt_tuned, sort, unishox, utf16, words};
 pub use container::{frame, seek};
+pub use dictionary::{dictionary, dictionary_stream};
 pub use round_trip::{planner, round_trip, vector};
 pub use window::{repeats, splice};
 
