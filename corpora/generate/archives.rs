@@ -15,6 +15,7 @@ use crate::texts::sample;
 pub fn add(cases: &mut Cases) {
     ours(cases).unwrap();
     foreign(cases);
+    dialects(cases);
     bad(cases);
 }
 
@@ -103,6 +104,25 @@ fn foreign(cases: &mut Cases) {
         tar.packed(),
         &["a", "b", "c"].map(|name| (name, "", "\0\0one\0\0\0")),
     );
+}
+
+fn dialects(cases: &mut Cases) {
+    let mut add = |name, about, tar: Tar, members: &[_]| {
+        cases.good(&format!("archive-{name}.tar"), about, tar.packed(), &summary(members))
+    };
+    let tar = Tar::default().file("a", "one").edit(0, &[(257, b"ustar\0\0\0"), (345, b"some/where")]);
+    add("ustar-version", "A prefix in a ustar header without a version", tar, &[("some/where/a", "", "one")]);
+    let tar = Tar::default().raw(0, "d/", "", 512, b"").edit(0, &[(156, b"\0"), (257, &[0; 8])]).file("d/a", "one");
+    add("v7-directory", "A V7 directory that has a size and no content", tar, &[("d/", "", ""), ("d/a", "", "one")]);
+    let content = format!("{:\0<512}one", "00000000002 00000000003 ");
+    let tar = Tar::default().raw(b'S', "a", "", 515, content.as_bytes());
+    let tar = tar.edit(0, &[(257, b"ustar\x0000"), (452, b"00000000010 "), (508, b"tar\0")]);
+    add("star-sparse", "A sparse member as star writes it", tar, &[("a", "", "\0\0one\0\0\0")]);
+    let records =
+        [("GNU.dumpdir", "Ya\0De\0\0"), ("SCHILY.acl.default", "u::rwx,g::-,o::-"), ("SCHILY.xattr.user.a%3D", "\0")];
+    let tar = Tar::default().pax(&records).directory("d/").raw(b'D', "d/e/", "", 4, b"Nb\0\0").file("d/a", "one");
+    let members = [("d/", "", ""), ("d/e/", "", ""), ("d/a", "", "one")];
+    add("dump", "Both forms of a dumpdir, an ACL and an extended attribute", tar, &members);
 }
 
 fn bad(cases: &mut Cases) {

@@ -30,7 +30,8 @@ pub(super) fn push(path: &mut Vec<u8>, part: &[u8]) {
 /// The parent and the last component of a clean path. The empty path is `.` in itself.
 pub(super) fn split(path: &[u8]) -> (&[u8], &[u8]) {
     match path.iter().rposition(|&byte| byte == b'/') {
-        Some(0) => (b"/", if path.len() == 1 { b"." } else { &path[1..] }),
+        Some(0) if path.len() == 1 => (b"", path),
+        Some(0) => path.split_at(1),
         Some(slash) => (&path[..slash], &path[slash + 1..]),
         None => (b"", if path.is_empty() { b"." } else { path }),
     }

@@ -13,7 +13,7 @@ use std::path::Path;
 
 use rustix::fs::{self, AtFlags, Mode, OFlags, SeekFrom};
 use rustix::io::{Errno, retry_on_intr};
-use rustix::process::{self, Resource};
+use rustix::process;
 
 pub(crate) use node::Node;
 pub(crate) use status::{FileId, FileType, Status, Timestamp, file_id};
@@ -65,7 +65,7 @@ pub(crate) fn close(file: File) -> io::Result<()> {
 /// About how many more files the process may open.
 pub(crate) fn spare_descriptors() -> u64 {
     let Ok(lowest_free) = Dir::WORKING.open(b"/", SEARCH_ONLY, true) else { return 0 };
-    process::getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).saturating_sub(lowest_free.as_raw_fd() as u64)
+    super::limits::soft_limit(libc::RLIMIT_NOFILE).unwrap_or(u64::MAX).saturating_sub(lowest_free.as_raw_fd() as u64)
 }
 
 pub(crate) fn is_out_of_descriptors(error: &io::Error) -> bool {

@@ -114,6 +114,11 @@ fn look_up<Key: Copy, Record>(
     }
 }
 
+/// The user and group that new files usually get.
+pub(crate) fn own_ids() -> (u32, u32) {
+    (rustix::process::geteuid().as_raw(), rustix::process::getegid().as_raw())
+}
+
 /// Whether the process runs as root.
 #[cfg(feature = "cli")]
 pub fn is_superuser() -> bool {

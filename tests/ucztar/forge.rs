@@ -43,6 +43,16 @@ impl Tar {
         self.raw(b'x', "pax", "", content.len() as u64, content.as_bytes())
     }
 
+    /// Writes bytes at offsets in the header that starts at `start`, and mends its checksum.
+    #[allow(dead_code)] // Only some of the crates that include this file use it.
+    pub fn edit(mut self, start: usize, edits: &[(usize, &[u8])]) -> Self {
+        let mut header = Header::from_byte_slice(&self.0[start..start + 512]).clone();
+        edits.iter().for_each(|&(offset, bytes)| header.as_mut_bytes()[offset..][..bytes.len()].copy_from_slice(bytes));
+        header.set_cksum();
+        self.0[start..start + 512].copy_from_slice(header.as_bytes());
+        self
+    }
+
     pub fn packed(self) -> Vec<u8> {
         pack(&[&self.0[..], &[0; 1024]].concat())
     }

@@ -84,7 +84,12 @@ impl Scratch {
         let path = format!("{}:{}:{}", self.root.path().display(), built.display(), std::env::var("PATH").unwrap());
         let mut command = Command::new("bash");
         command.args(["-e", "-o", "pipefail", "-c", &format!("umask 022; {script}")]).current_dir(self.path(""));
-        command.env("PATH", path).env("LC_ALL", "C.UTF-8").env("TZ", "UTC").env_remove("SOURCE_DATE_EPOCH");
+        command
+            .env("PATH", path)
+            .env("LC_ALL", "C.UTF-8")
+            .env("TZ", "UTC")
+            .env_remove("SOURCE_DATE_EPOCH")
+            .env_remove("TAR_OPTIONS");
         if self.unprivileged {
             command.uid(NOBODY).gid(NOBODY);
         }

@@ -9,7 +9,7 @@ use super::scratch::{DEPTH, Scratch};
 use super::{MAX_OUTPUT, limits, tars};
 
 /// Goes on past every problem, as `ucztar` does.
-struct Tolerant;
+pub struct Tolerant;
 
 impl Observer for Tolerant {
     fn problem(&mut self, problem: Problem) -> io::Result<()> {
@@ -20,10 +20,10 @@ impl Observer for Tolerant {
 }
 
 /// Stops before a member that could reach beyond the scratch folder if extraction were faulty, or fill the disk.
-struct Fence<'a> {
-    outside: &'a str,
-    climbs: usize,
-    makes_devices: bool,
+pub struct Fence<'a> {
+    pub outside: &'a str,
+    pub climbs: usize,
+    pub makes_devices: bool,
 }
 
 impl Observer for Fence<'_> {

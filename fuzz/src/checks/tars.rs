@@ -129,7 +129,7 @@ fn pax(tar: Tar, dice: &mut Dice, outside: &str) -> Tar {
     tar.pax(&records.iter().map(|(key, value)| (*key, &value[..])).collect::<Vec<_>>())
 }
 
-fn edit_header(header: &mut [u8], dice: &mut Dice) {
+pub fn edit_header(header: &mut [u8], dice: &mut Dice) {
     for _ in 0..dice.pick(&[0, 0, 0, 1, 2, 6]) {
         // Mode, ids, size, time, devices, and GNU's sparse map and real size.
         let fields = [(100, 8), (108, 8), (116, 8), (124, 12), (136, 12), (329, 8), (386, 12), (398, 12), (483, 12)];

@@ -8,7 +8,8 @@ use crate::archive::metadata::{CONTEXT_KEY, Owners};
 use crate::archive::observer::cannot;
 use crate::archive::{Details, Kind, Member, Observer, Severity, Time};
 use crate::escape::escape_name;
-use crate::sys::dir::{self, Node};
+use crate::sys::dir::{self, Node, Status};
+use crate::sys::users;
 
 const SET_ID: u32 = 0o6000;
 const SET_GROUP_ID: u32 = 0o2000;
@@ -54,9 +55,12 @@ pub(super) struct Attributes {
     mode: Option<u32>,
     /// The mode to make it with, if the system's umask and default ACLs are to decide what is left of that.
     birth_mode: Option<u32>,
+    /// Whether it can be made with `mode` at once, and will then most likely need no other mode or owner.
+    is_plain: bool,
     /// Whether a directory keeps the set-group-ID bit that it got from its parent.
     inherits_group: bool,
     mtime: Option<Time>,
+    is_symlink: bool,
     xattrs: Vec<(Vec<u8>, Vec<u8>)>,
     /// The keys of inherited ACLs, which must go.
     unwanted_acls: &'static [&'static [u8]],
@@ -67,7 +71,9 @@ pub(super) struct Attributes {
 impl Attributes {
     /// The mode to make it with. Only a file that may be written to can be given extended attributes.
     pub(super) fn first_mode(&self) -> u32 {
-        self.birth_mode.map_or(PRIVATE, |mode| if self.xattrs.is_empty() { mode } else { mode | OWNER_WRITE })
+        self.birth_mode
+            .or(self.mode.filter(|_| self.is_plain))
+            .map_or(PRIVATE, |mode| if self.xattrs.is_empty() { mode } else { mode | OWNER_WRITE })
     }
 
     /// About the memory that it takes.
@@ -78,6 +84,12 @@ impl Attributes {
 
     /// For what was made with [`Attributes::first_mode`].
     pub(super) fn apply_to_new(&self, node: Node<'_>) -> Faults {
+        // One look costs much less than two changes.
+        let is_right =
+            |now: Status| Some(now.mode) == self.mode && self.owner.is_none_or(|owner| owner == (now.uid, now.gid));
+        if self.is_plain && node.status().is_ok_and(is_right) {
+            return Self { mtime: self.mtime, ..Self::default() }.apply_to_old(node);
+        }
         self.apply(node, || match self.birth_mode {
             Some(mode) if mode == self.first_mode() => Ok(None),
             Some(_) => Ok(Some(node.status()?.mode & !OWNER_WRITE)),
@@ -139,7 +151,13 @@ impl Attributes {
                 acl.as_ref().ok_or_else(unusable).and_then(|acl| node.set_xattr(key, acl)),
             );
         }
-        faults.must("set the time", self.mtime.map_or(Ok(()), |time| node.set_times(None, Some(time.0))));
+        let timed = self.mtime.map_or(Ok(()), |time| node.set_times(None, Some(time.0)));
+        // Some file systems have times, but not for symlinks.
+        if self.is_symlink {
+            faults.should("", "set the time", timed)
+        } else {
+            faults.must("set the time", timed)
+        }
         faults
     }
 }
@@ -148,12 +166,13 @@ impl Attributes {
 pub(super) struct Policy<'a> {
     options: &'a ReadOptions,
     umask: u32,
+    own_ids: (u32, u32),
     pub(super) owners: Owners,
 }
 
 impl<'a> Policy<'a> {
     pub(super) fn new(options: &'a ReadOptions) -> Self {
-        Self { options, umask: dir::umask(), owners: Owners::new() }
+        Self { options, umask: dir::umask(), own_ids: users::own_ids(), owners: Owners::new() }
     }
 
     pub(super) fn attributes(&mut self, member: &Member, details: &Details) -> Attributes {
@@ -162,6 +181,7 @@ impl<'a> Policy<'a> {
         let mut attributes = Attributes {
             owner: options.same_owner.then(|| self.owner(member)),
             inherits_group: is_masked,
+            is_symlink: member.kind == Kind::Symlink,
             mtime: (!options.flags.touches).then_some(member.mtime),
             ..Attributes::default()
         };
@@ -169,7 +189,7 @@ impl<'a> Policy<'a> {
         attributes.xattrs.extend(details.xattrs.iter().filter(|(key, _)| kept.restores(key) && !is_acl(key)).cloned());
         let context = details.context.iter().filter(|_| kept.selinux);
         attributes.xattrs.extend(context.map(|context| (CONTEXT_KEY.to_vec(), [context, &[0][..]].concat())));
-        if member.kind == Kind::Symlink {
+        if attributes.is_symlink {
             return attributes;
         }
 
@@ -197,17 +217,19 @@ impl<'a> Policy<'a> {
             Permissions::WithoutSetId if member.kind != Kind::Directory => mode & !SET_ID,
             Permissions::WithoutSetId | Permissions::All => mode,
         });
+        // Until its owner is set it may be in any group, so the group must have no more rights than anyone.
+        attributes.is_plain = !is_masked
+            && !kept.any()
+            && attributes.owner.is_none_or(|owner| owner == self.own_ids)
+            && mode & !0o777 == 0
+            && mode >> 3 & !mode & 0o7 == 0;
         attributes
     }
 
     /// For a directory that members need but the archive does not hold.
     pub(super) fn implied_directory(&self) -> Attributes {
-        Attributes {
-            mode: Some(0o777 & !self.umask),
-            birth_mode: Some(0o777),
-            inherits_group: true,
-            ..Attributes::default()
-        }
+        let mode = Some(0o777 & !self.umask);
+        Attributes { mode, birth_mode: mode, inherits_group: true, ..Attributes::default() }
     }
 
     /// The ids that the member's owner and group have on this machine.

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use super::Backup;
 use super::attributes::{Attributes, Faults};
 use crate::Error;
-use crate::archive::tar::Content;
+use crate::archive::tar::{Content, Entry};
 use crate::sys::dir::{self, Dir, FileType, Node, Status};
 
 const OWNER_ACCESS: u32 = 0o700;
@@ -37,10 +37,11 @@ pub(super) struct Place<'a> {
 impl Place<'_> {
     pub(super) fn put_file(
         self,
-        size: u64,
+        entry: &Entry,
         content: &mut Content<'_>,
         attributes: &Attributes,
     ) -> Result<Faults, Failure> {
+        let size = entry.member.size;
         let make = |name: &[u8]| self.dir.make_file(name, attributes.first_mode());
         let finish = |file: File| {
             let faults = attributes.apply_to_new(Node::Open(&file));
@@ -48,7 +49,7 @@ impl Place<'_> {
         };
         // While we wait for blocks the file has no name, so that not even a kill leaves half of it behind.
         let may_wait = self.can_link.get() && !content.is_at_hand().map_err(Failure::Archive)?;
-        let Some(mut unnamed) = may_wait.then(|| self.dir.make_unnamed_file(attributes.first_mode())).flatten() else {
+        let Some(unnamed) = may_wait.then(|| self.dir.make_unnamed_file(attributes.first_mode())).flatten() else {
             return self.put(make, |file| fill(&file, size, content).and_then(|()| finish(file)));
         };
         if !self.replace && self.dir.status(self.name, false).is_ok() {
@@ -62,8 +63,7 @@ impl Place<'_> {
         };
         let (file, temporary) = made.map_err(|error| Failure::Other("create", error))?;
         self.can_link.set(false);
-        let copied =
-            unnamed.rewind().and_then(|()| io::copy(&mut unnamed, &mut &file)).and_then(|_| dir::close(unnamed));
+        let copied = copy(entry, &unnamed, &file).and_then(|()| dir::close(unnamed));
         self.end(temporary, copied.map_err(write_failed).and_then(|()| finish(file)))
     }
 
@@ -189,4 +189,16 @@ fn fill(mut file: &File, size: u64, content: &mut Content<'_>) -> Result<(), Fai
         position = offset + bytes.len() as u64;
     }
     if position < size { file.set_len(size).map_err(write_failed) } else { Ok(()) }
+}
+
+/// Copies a member's content from one file to another, without its holes.
+fn copy(entry: &Entry, mut from: &File, mut to: &File) -> io::Result<()> {
+    for segment in &entry.segments {
+        from.seek(SeekFrom::Start(segment.offset))?;
+        to.seek(SeekFrom::Start(segment.offset))?;
+        if io::copy(&mut from.take(segment.len), &mut to)? < segment.len {
+            return Err(ErrorKind::UnexpectedEof.into());
+        }
+    }
+    to.set_len(entry.member.size)
 }

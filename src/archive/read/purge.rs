@@ -83,7 +83,11 @@ fn rename_all(target: &mut Target<'_>, records: &[(u8, &[u8])]) -> Result<(), St
             from = path;
         } else {
             let action = format!("rename {} to {}", escape_name(&from), escape_name(&path));
-            rename(target, &from, &path).map_err(|error| cannot(&action, &error))?;
+            match rename(target, &from, &path) {
+                // GNU tar also lists a directory that has moved along with its parent.
+                Err(error) if error.kind() == ErrorKind::NotFound && target.cursor.enter(&path).is_ok() => {}
+                renamed => renamed.map_err(|error| cannot(&action, &error))?,
+            }
         }
     }
     Ok(())
@@ -111,7 +115,7 @@ pub(super) struct Fresh {
 impl Fresh {
     pub(super) fn add(&mut self, mut path: &[u8], is_directory: bool) {
         // The target itself is never emptied.
-        let is_emptied = is_directory && !matches!(name::split(path).1, b"." | b"..");
+        let is_emptied = is_directory && !matches!(name::split(path).1, b"." | b".." | b"/");
         self.paths.insert(path.to_vec(), is_emptied);
         while let parent @ [_, ..] = name::split(path).0
             && !self.paths.contains_key(parent)

@@ -8,12 +8,9 @@ use super::salvage::Salvage;
 use super::scan::Scan;
 use super::select::Verdict;
 use crate::archive::index::Index;
-use crate::archive::tar::{BLOCK, Entry, Reader};
+use crate::archive::tar::Reader;
 use crate::archive::{Member, Observer, Severity};
 use crate::{Error, Recovery, Result};
-
-/// The length of the name and link fields of a tar header.
-const NAME_FIELD: usize = 100;
 
 /// How the next header was found.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,13 +29,16 @@ pub(super) fn read<R: Read + Seek>(input: R, index: Option<&Index>, scan: &mut S
     let (mut met, hasher) = (HashSet::new(), RandomState::new());
     let mut footing = Footing::Known;
     loop {
-        let step = match reader.next_entry() {
-            Ok(Some(entry)) if footing == Footing::Searched && may_be_cut(&entry) => report_lost(&entry.member, scan),
+        let (position, next) = (reader.next_position(), reader.next_entry());
+        scan.tell_label(reader.take_label(), position)?;
+        let step = match next {
+            Ok(Some(entry)) if footing == Footing::Searched && entry.may_be_cut() => report_lost(&entry.member, scan),
             Ok(Some(entry)) => {
                 met.extend(index.map(|_| hasher.hash_one(&entry.member)));
                 let offered = scan.offer(&entry, &mut reader.content(&entry));
                 if let Err(Error::InvalidArchive { .. }) = offered {
                     report_lost(&entry.member, scan)?;
+                    reader.input().named_until = entry.span.end;
                 }
                 offered
             }
@@ -92,12 +92,6 @@ fn regain_footing<R: Read + Seek>(
     let position = salvage.position;
     reader.restart_at(position);
     Ok(Some(if known { Footing::Known } else { Footing::Searched }))
-}
-
-/// Whether a header that was found by searching may have lost a pax header with its full name.
-fn may_be_cut(Entry { member, span, .. }: &Entry) -> bool {
-    let is_alone = (span.end - span.start) / BLOCK as u64 <= 1 + member.size.div_ceil(BLOCK as u64);
-    is_alone && (member.name.len() == NAME_FIELD || member.link.len() == NAME_FIELD)
 }
 
 fn report_lost(member: &Member, scan: &mut Scan<'_>) -> Result<()> {

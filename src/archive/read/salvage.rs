@@ -20,6 +20,8 @@ pub(super) struct Salvage<R: Read + Seek> {
     pub(super) damaged: bool,
     /// Whether `position` is still the offset in the tar.
     pub(super) exact: bool,
+    /// The end of the last member that was named as lost. A gap within it needs no line of its own.
+    pub(super) named_until: u64,
 }
 
 impl<R: Read + Seek> Salvage<R> {
@@ -33,6 +35,7 @@ impl<R: Read + Seek> Salvage<R> {
             scratched: false,
             damaged: false,
             exact: true,
+            named_until: 0,
         }
     }
 
@@ -69,7 +72,9 @@ impl<R: Read + Seek> Salvage<R> {
         let Some(len) = self.gap.take() else { return Ok(false) };
         let amount = len.map_or("an unknown number of".to_owned(), |len| len.to_string());
         let message = format!("damage at byte {} of the tar: {amount} bytes are lost", self.position);
-        observer.report(Severity::Error, b"", message)?;
+        if len.is_none_or(|len| self.position.saturating_add(len) > self.named_until) {
+            observer.report(Severity::Error, b"", message)?;
+        }
         self.position = self.position.saturating_add(len.unwrap_or(0)).min(i64::MAX as u64);
         self.exact &= len.is_some();
         self.damaged = true;

@@ -61,8 +61,10 @@ impl<'a> Scan<'a> {
             let next = reader.next_entry();
             self.tell_label(reader.take_label(), position)?;
             match next {
+                Ok(Some(entry)) if std::mem::take(&mut is_lost) && entry.may_be_cut() => {
+                    self.observer.report(Severity::Error, &entry.member.name, "its full name is lost; skipped")?;
+                }
                 Ok(Some(entry)) => {
-                    is_lost = false;
                     if self.is_plain {
                         self.options.compression.check_output(entry.span.end)?;
                     }

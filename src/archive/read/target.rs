@@ -129,7 +129,7 @@ impl<'a> Target<'a> {
             (Some(FileType::File), _) => {
                 let overwrites = flags.old_files == OldFiles::Overwrite && replace && flags.backup.is_none();
                 let overwritten = overwrites.then(|| place.overwrite(member.size, content, &attributes)).flatten();
-                return overwritten.unwrap_or_else(|| place.put_file(member.size, content, &attributes));
+                return overwritten.unwrap_or_else(|| place.put_file(entry, content, &attributes));
             }
             (Some(FileType::Directory), _) => {
                 let takes_over = replace && !flags.keeps_directories;

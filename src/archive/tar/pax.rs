@@ -186,8 +186,10 @@ fn text(value: &[u8], limit: usize) -> Result<Vec<u8>, Refusal> {
     }
 }
 
+/// As in GNU tar, what follows the number is ignored.
 fn time(value: &[u8]) -> Result<Time, Refusal> {
-    str::from_utf8(value).ok().and_then(Time::parse).ok_or("a pax header has a malformed time")
+    let len = value.iter().take_while(|byte| byte.is_ascii_digit() || b"+-.".contains(byte)).count();
+    str::from_utf8(&value[..len]).ok().and_then(Time::parse).ok_or("a pax header has a malformed time")
 }
 
 pub(super) fn decimal<T: std::str::FromStr>(digits: &[u8]) -> Result<T, Refusal> {

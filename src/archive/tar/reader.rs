@@ -24,6 +24,15 @@ pub(in crate::archive) struct Entry {
     pub(in crate::archive) segments: Vec<Segment>,
 }
 
+impl Entry {
+    /// Whether, if it was found by searching, it may have lost a header with its full name.
+    pub(in crate::archive) fn may_be_cut(&self) -> bool {
+        let Self { member, span, .. } = self;
+        let is_alone = (span.end - span.start) / BLOCK as u64 <= 1 + member.size.div_ceil(BLOCK as u64);
+        is_alone && (member.name.len() == fields::NAME.len() || member.link.len() == fields::LINK.len())
+    }
+}
+
 pub(in crate::archive) struct Reader<R> {
     input: Input<R>,
     /// Where the next header is due.

@@ -9,7 +9,7 @@ use super::walk::Found;
 use super::{CreateOptions, Owner, options};
 use crate::archive::metadata::Owners;
 use crate::archive::{Details, Kind, Member, Time};
-use crate::sys::dir::Node;
+use crate::sys::dir::{Dir, FileType, Node};
 use crate::sys::users::Accounts;
 
 pub(super) struct Describer<'a> {
@@ -62,16 +62,18 @@ impl<'a> Describer<'a> {
         if !kept.any() {
             return Ok(Details::default());
         }
-        let owners = Some(&mut self.owners).filter(|_| !self.options.numeric_owner);
-        // By its name, a symlink that was followed would give its own.
-        let is_followed = tree.access.follow && (found.status.is_directory() || found.status.size > 0);
-        let opened = (is_followed && file.is_none()).then(|| tree.open(found)).transpose()?;
-        match file.or(opened.as_ref()) {
-            Some(file) => kept.gather(Node::Open(file), owners),
-            None => tree
-                .locate(found.input, found.below())
-                .and_then(|(dir, leaf)| kept.gather(Node::Named(dir, leaf), owners)),
+        let mut owners = Some(&mut self.owners).filter(|_| !self.options.numeric_owner);
+        let can_open = matches!(found.status.file_type, FileType::File | FileType::Directory);
+        let opened = (can_open && file.is_none()).then(|| tree.open(found).ok()).flatten();
+        if let Some(file) = file.or(opened.as_ref()) {
+            return kept.gather(Node::Open(file), owners);
         }
+        let (dir, leaf) = tree.locate(found.input, found.below())?;
+        // That way leads through /proc, which a chroot may lack.
+        kept.gather(Node::Named(dir, leaf), owners.as_deref_mut()).or_else(|error| match error.kind() {
+            io::ErrorKind::NotFound => kept.gather(Node::Named(Dir::WORKING, &tree.full_path(found)), owners),
+            _ => Err(error),
+        })
     }
 }
 

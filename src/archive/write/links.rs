@@ -6,9 +6,10 @@ use crate::archive::name;
 use crate::sys::dir::{FileId, Status};
 
 /// The name under which a file's content was stored.
-pub(super) enum Earlier {
-    SameName,
-    OtherName(Vec<u8>),
+pub(super) struct Earlier {
+    pub(super) name: Vec<u8>,
+    /// Whether that is the name that it has now.
+    pub(super) is_same: bool,
 }
 
 /// The member that holds a file's content.
@@ -29,11 +30,9 @@ pub(super) struct Links {
 impl Links {
     pub(super) fn earlier(&mut self, file: FileId, name: &[u8]) -> Option<Earlier> {
         let first = self.firsts.get_mut(&file)?;
-        if name::clean(&first.name, 0) == name::clean(name, 0) {
-            return Some(Earlier::SameName);
-        }
-        first.names_to_come = first.names_to_come.saturating_sub(1);
-        Some(Earlier::OtherName(first.name.clone()))
+        let is_same = name::clean(&first.name, 0) == name::clean(name, 0);
+        first.names_to_come = first.names_to_come.saturating_sub((!is_same).into());
+        Some(Earlier { name: first.name.clone(), is_same })
     }
 
     pub(super) fn remember(&mut self, status: &Status, name: &[u8], stored_name: &[u8]) {

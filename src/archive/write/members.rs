@@ -75,13 +75,12 @@ impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
 
     /// Returns whether the archive now has all of the file.
     fn write(&mut self, found: &mut Found, content: Option<Vec<u8>>) -> io::Result<bool> {
-        let first_name = match self.links.earlier(found.status.id, &found.name) {
+        let earlier = match self.links.earlier(found.status.id, &found.name) {
             // Storing it again would part it from the names that link to it.
-            Some(Earlier::SameName) => return Ok(true),
-            Some(Earlier::OtherName(name)) => Some(name),
-            None => None,
+            Some(Earlier { is_same: true, .. }) if !self.options.flags.links_repeats => return Ok(true),
+            earlier => earlier,
         };
-        let has_content = found.status.file_type == FileType::File && first_name.is_none();
+        let has_content = found.status.file_type == FileType::File && earlier.is_none();
         let body = match if has_content { self.open(found, content) } else { Ok(Some(Body::Bytes(Vec::new()))) } {
             Ok(Some(body)) => body,
             Ok(None) => {
@@ -106,11 +105,15 @@ impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
         details.position = self.sink.position();
 
         let (flags, mut member) = (&self.options.flags, self.describer.member(found));
-        if let Some(link) = first_name {
+        let is_repeat = earlier.as_ref().is_some_and(|earlier| earlier.is_same);
+        if let Some(Earlier { name: link, .. }) = earlier {
             member = Member { kind: Kind::HardLink, link, size: 0, device: (0, 0), ..member };
         }
-        let original = (!flags.naming.transform.is_empty()).then(|| (member.name.clone(), member.link.clone()));
-        if let Some(Err(message)) = original.is_some().then(|| flags.naming.edit(&mut member)) {
+        let dropped = if flags.reports_paths { self.tree.dropped_prefix(found) } else { b"" };
+        let is_edited = !flags.naming.transform.is_empty();
+        let original =
+            (is_edited || !dropped.is_empty()).then(|| ([dropped, &member.name].concat(), member.link.clone()));
+        if let Some(Err(message)) = is_edited.then(|| flags.naming.edit(&mut member)) {
             return self.fail("", Severity::Error, found, message);
         }
         self.headers.round(&mut member);
@@ -122,7 +125,9 @@ impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
         if !self.sink.observer().event(Event::Member { member: &member, details: &details, renamed })? {
             return Ok(false);
         }
-        self.links.forget(&member.name);
+        if !is_repeat {
+            self.links.forget(&member.name);
+        }
         let may_recur = found.status.other_names > 0 || flags.links_repeats;
         if may_recur && !flags.copies_links && !matches!(member.kind, Kind::HardLink | Kind::Directory) {
             self.links.remember(&found.status, &found.name, &member.name);
@@ -136,7 +141,7 @@ impl<'a, 'o, W: Write> MemberWriter<'a, 'o, W> {
         };
         self.sink.write_all(tar::padding(self.sink.position()))?;
         self.sink.end_member(&member);
-        if !is_whole && found.status.other_names > 0 {
+        if !is_whole {
             // Its other names get their own try, and do not pass for stored.
             self.links.forget(&member.name);
         }

@@ -162,10 +162,12 @@ pub struct CreateFlags {
     pub sparse_version: SparseVersion,
     /// Whether each name of a file gets the content, rather than a hard link.
     pub copies_links: bool,
-    /// Whether a file that is met twice is stored once, even if it has no other hard link.
+    /// Whether any file that is met again becomes a hard link, even to its own name.
     pub links_repeats: bool,
     /// Whether to note the files whose other names are not stored.
     pub checks_links: bool,
+    /// Whether the observer also gets names with their leading `/` or `..`.
+    pub reports_paths: bool,
     /// Whether to leave access times as they were.
     pub keeps_access_times: bool,
     /// Whether an incremental dump knows a directory by its inode alone.

@@ -58,7 +58,9 @@ impl Receipt {
             let (path, was) = (self.tree.path(found.input, found.below()), &found.status);
             let removed = self.tree.locate(found.input, found.below()).and_then(|(dir, leaf)| {
                 if was.is_directory() {
-                    let is_removable = !matches!(name::split(leaf).1, b"." | b"..");
+                    // As in GNU tar, `-C dir .` names `dir`.
+                    let leaf = leaf.strip_suffix(b"/.").unwrap_or(leaf);
+                    let is_removable = !matches!(name::split(leaf).1, b"." | b".." | b"/");
                     return if is_removable { dir.remove_empty_dir(leaf).map(|()| true) } else { Ok(true) };
                 }
                 let now = dir.status(leaf, follow)?;

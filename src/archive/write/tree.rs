@@ -46,6 +46,18 @@ impl Tree {
         name::joined(&path[path.len().saturating_sub(*given)..], below)
     }
 
+    /// What the start of that path has lost in the member's name.
+    pub(super) fn dropped_prefix(&self, found: &Found) -> &[u8] {
+        let Root { path, given } = &self.roots[found.input];
+        let given = &path[path.len().saturating_sub(*given)..];
+        if found.name.starts_with(given) { b"" } else { name::split_unsafe_prefix(given).0 }
+    }
+
+    /// The path from the working directory.
+    pub(super) fn full_path(&self, found: &Found) -> Vec<u8> {
+        name::joined(&self.roots[found.input].path, found.below())
+    }
+
     pub(super) fn open(&mut self, found: &Found) -> io::Result<File> {
         let access = self.access;
         let (dir, leaf) = self.locate(found.input, found.below())?;

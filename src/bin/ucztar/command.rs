@@ -82,7 +82,7 @@ pub fn feed(archive: Archive<'_>, text: &OsStr, settings: &Settings, console: &m
 }
 
 fn describe_member(command: &mut Command, member: &Member, details: &Details, name: &[u8]) {
-    let names = [("FILENAME", name), ("REALNAME", &member.name), ("UNAME", &member.user), ("GNAME", &member.group)];
+    let names = [("FILENAME", name), ("REALNAME", name), ("UNAME", &member.user), ("GNAME", &member.group)];
     command.envs(names.map(|(key, name)| (format!("TAR_{key}"), cli::bytes_path(name))));
     let facts = [
         ("FILETYPE", "f".into()),

@@ -74,10 +74,12 @@ fn main() -> ExitCode {
     let outcome = flags::parse::command_line(environment.as_encoded_bytes(), words).and_then(|settings| match settings
         .question()
     {
-        Some(question) => answer(question).map(|()| Severity::Note).map_err(|error| {
-            cli::die_if_broken_pipe(&error);
-            cli::describe(&show::cannot_write("to standard output", &error))
-        }),
+        Some(question) => {
+            answer(question).and_then(|()| Standard::Output.finish()).map(|()| Severity::Note).map_err(|error| {
+                cli::die_if_broken_pipe(&error);
+                cli::describe(&show::cannot_write("to standard output", &error))
+            })
+        }
         None => run(settings),
     });
     ExitCode::from(outcome.unwrap_or_else(|message| {

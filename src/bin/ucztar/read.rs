@@ -36,11 +36,11 @@ pub fn run(settings: &Settings, operation: Operation, operands: Operands, consol
         input = cli::seekable(input)?;
     }
     let total = Some(input.metadata()?.len().saturating_mul(groups.len() as u64)).filter(|&total| total > 0);
+    let (kept, mut only) =
+        if is_read_again { (Some(input), None) } else { (None, Some(Known::new(input, &settings.file, settings)?)) };
     for (directory, names) in &groups {
-        let known = if is_read_again {
-            Known::again(&input, settings)?
-        } else {
-            Known::new(input.try_clone()?, &settings.file, settings)?
+        let Some(known) = kept.as_ref().map(|file| Known::again(file, settings)).transpose()?.or(only.take()) else {
+            break;
         };
         // Other formats are read out of the bar's sight.
         let is_counted = known.is(Format::Ucz) || known.is(Format::Plain) && total.is_some();

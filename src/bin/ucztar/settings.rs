@@ -73,6 +73,7 @@ pub struct Settings {
     /// The names, and the flags whose place among them matters.
     pub words: Vec<Word>,
     pub coding_words: Vec<OsString>,
+    pub names_level: bool,
     pub write: CreateOptions,
     pub read: ReadOptions,
     pub show: Show,

@@ -22,12 +22,9 @@ pub const MESSAGES: &[Flag] = &[
         |s, v| values::text(v).map(|text| s.show.quoting.extra.retain(|extra| !text.contains(extra)))),
     flag("--warning=KEYWORD", "Show a kind of warning, or with no-KEYWORD do not", |s, v| s.show.warnings.set(v)),
     switch("-l --check-links", "Warn of hard links that are not all stored", |s| s.write.flags.checks_links = true),
-    flag("--totals[=SIGNAL]", "Print the tar's length at the end; a SIGNAL is not supported", |s, v| match v {
-        b"" => set(&mut s.checkpoints.totals, true),
-        _ => Err("totals on a signal are not supported; use --checkpoint-action=totals".into()),
-    }),
+    flag("--totals[=SIGNAL]", "Print the tar's length at the end, or on SIGNAL", |s, v| s.checkpoints.add_totals(v)),
     flag("--checkpoint[=N]", "Act after every N records (by default 10)", |s, v| s.checkpoints.set_interval(v)),
-    flag("--checkpoint-action=ACTION", "How: echo[=TEXT], dot, bell, ttyout=TEXT, totals, sleep=N or exec=COMMAND",
+    flag("--checkpoint-action=ACTION", "How: echo[=TEXT], dot, exec=COMMAND, sleep=N, totals and so on",
         |s, v| s.checkpoints.add_action(v)),
     switch("-w --interactive --confirmation", "Ask before each member and each deletion", |s| s.show.asks = true),
 ];

@@ -67,7 +67,8 @@ pub fn command_line(environment: &[u8], words: Vec<Vec<u8>>) -> Result<Settings,
     parser.run()?;
     let matches = coding.no_binary_name(true).try_get_matches_from(&settings.coding_words);
     let args = matches.and_then(|matches| CodingArgs::from_arg_matches(&matches));
-    settings.write.compression = args.map_err(|error| cli::usage_line(&error))?.options()?;
+    let args = args.map_err(|error| cli::usage_line(&error))?;
+    (settings.write.compression, settings.names_level) = (args.options()?, args.level().is_some());
     Ok(settings)
 }
 

@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::fs::File;
 use std::io::Write;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use ucz::archive::flags::Meter;
@@ -16,6 +16,9 @@ use crate::values;
 
 const DEFAULT_INTERVAL: u64 = 10;
 
+/// How often a wait looks whether its signal has come.
+const POLL: Duration = Duration::from_millis(20);
+
 #[derive(Clone)]
 enum Action {
     Echo(Option<String>),
@@ -23,19 +26,30 @@ enum Action {
     Terminal(String),
     Totals,
     Sleep(u64),
+    Wait(&'static AtomicBool),
     Run(Vec<u8>),
 }
 
 /// The flags.
 #[derive(Clone, Default)]
 pub struct Checkpoints {
-    pub totals: bool,
+    totals: bool,
+    /// Each is set by a signal that asks for the totals so far.
+    signals: Vec<&'static AtomicBool>,
     /// In records.
     interval: Option<u64>,
     actions: Vec<Action>,
 }
 
 impl Checkpoints {
+    pub fn add_totals(&mut self, signal: &[u8]) -> Result<(), String> {
+        match values::text(signal)? {
+            "" => self.totals = true,
+            name => self.signals.push(cli::take_over_signal(name)?),
+        }
+        Ok(())
+    }
+
     /// A dot before the number asks for dots.
     pub fn set_interval(&mut self, value: &[u8]) -> Result<(), String> {
         self.actions.extend(value.starts_with(b".").then_some(Action::Dot));
@@ -59,8 +73,12 @@ impl Checkpoints {
             (b"totals", None) => Action::Totals,
             (b"sleep", Some(seconds)) => Action::Sleep(values::number(seconds)?),
             (b"exec", Some(_)) => Action::Run(bytes),
-            (b"wait", _) => return Err("waiting for a signal is not supported".into()),
-            _ => return Err("expected echo[=TEXT], dot, bell, ttyout=TEXT, totals, sleep=N or exec=COMMAND".into()),
+            (b"wait", Some(_)) => Action::Wait(cli::take_over_signal(&text)?),
+            _ => {
+                return Err(
+                    "expected echo[=TEXT], dot, bell, ttyout=TEXT, totals, sleep=N, wait=SIGNAL or exec=COMMAND".into(),
+                );
+            }
         });
         Ok(())
     }
@@ -84,7 +102,8 @@ pub struct Counter {
 impl Counter {
     /// Has the operation of `settings` report to a new counter, if any is needed.
     pub fn install(settings: &mut Settings, operation: Operation, stdout_has_data: bool) -> Option<Arc<Self>> {
-        let mut flags = Some(settings.checkpoints.clone()).filter(|flags| flags.totals || flags.are_wanted())?;
+        let is_needed = |flags: &Checkpoints| flags.totals || !flags.signals.is_empty() || flags.are_wanted();
+        let mut flags = Some(settings.checkpoints.clone()).filter(is_needed)?;
         if flags.are_wanted() && flags.actions.is_empty() {
             flags.actions.push(Action::Echo(None));
         }
@@ -106,6 +125,9 @@ impl Counter {
     fn count(&self, len: u64) {
         let (before, interval) =
             (self.bytes.fetch_add(len, Ordering::Relaxed), self.flags.interval.unwrap_or(DEFAULT_INTERVAL));
+        if self.flags.signals.iter().any(|signal| signal.swap(false, Ordering::Relaxed)) {
+            self.print_totals(before);
+        }
         let passed = |bytes: u64| bytes / self.record_size / interval;
         for record in (passed(before)..passed(before + len)).map(|checkpoint| (checkpoint + 1) * interval) {
             self.flags.actions.iter().for_each(|action| self.act(action, record));
@@ -126,6 +148,11 @@ impl Counter {
             }
             Action::Totals => self.print_totals(record * self.record_size),
             Action::Sleep(seconds) => std::thread::sleep(Duration::from_secs(*seconds)),
+            Action::Wait(signal) => {
+                while !signal.swap(false, Ordering::Relaxed) {
+                    std::thread::sleep(POLL);
+                }
+            }
             Action::Run(text) => {
                 let mut command = self.shell.command(cli::bytes_path(text).as_os_str());
                 if let Err(error) = command.env("TAR_CHECKPOINT", record.to_string()).status() {

@@ -126,6 +126,9 @@ impl Job<'_> {
         let (settings, mut options) = (self.settings, self.settings.write.clone());
         let (plain, flags) = (*method != UCZ, &mut options.flags);
         options.plain = plain;
+        if let Some(level) = level_in_environment(method).filter(|_| !settings.names_level) {
+            options.compression = options.compression.level(level);
+        }
         options.sort = settings.sort.unwrap_or(if plain { Sort::Name } else { Sort::Content });
         flags.format = settings.format.unwrap_or(match plain {
             true if settings.has_letter_o => Format::V7,
@@ -135,7 +138,8 @@ impl Job<'_> {
         if settings.read.flags.is_incremental && matches!(flags.format, Format::Ustar | Format::V7) {
             return Err("an incremental dump needs the pax or the GNU format".into());
         }
-        (flags.names_ids, flags.links_repeats) = (plain, plain && options.dereference);
+        (flags.names_ids, flags.reports_paths) = (plain, plain);
+        flags.links_repeats = plain && (options.dereference || self.operands.names().nth(1).is_some());
         flags.choice.only_updates = self.operation == Operation::Update;
         flags.lists_files = settings.removes_files || settings.verifies;
         if let Some(epoch) =
@@ -151,6 +155,23 @@ impl Job<'_> {
         }
         Ok(options)
     }
+}
+
+/// The level that the format's own program would take from its variable, as in `XZ_OPT=-9 tar -cJ`.
+fn level_in_environment(method: &Method) -> Option<u8> {
+    let (variable, dash) = match method {
+        Method::Format(outer::Format::Gzip) => ("GZIP", "-"),
+        Method::Format(outer::Format::Xz | outer::Format::Lzma) => ("XZ_OPT", "-"),
+        Method::Format(outer::Format::Bzip2) => ("BZIP2", "-"),
+        Method::Format(outer::Format::Zstd) => ("ZSTD_CLEVEL", ""),
+        _ => return None,
+    };
+    let level = |word: &str| match word {
+        "--fast" => Some(1),
+        "--best" => Some(9),
+        _ => word.strip_prefix(dash)?.trim_matches(['e', 'n']).parse().ok(),
+    };
+    std::env::var(variable).ok()?.split_whitespace().rev().find_map(level).map(|level: u8| level.clamp(1, 9))
 }
 
 /// Gives `write` the way into `file`. The library does ucz's compression itself, since it adds the index.
