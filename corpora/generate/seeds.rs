@@ -14,7 +14,19 @@ pub fn write(folder: &Path) -> io::Result<()> {
         fs::write(folder.join(target).join(format!("seed-{name}")), bytes)
     };
     // These targets read their input as a recipe, and any bytes are one.
-    for target in ["frame", "seek", "splice", "repeats", "archive", "round_trip", "planner", "vector", "utf16"] {
+    for target in [
+        "frame",
+        "seek",
+        "splice",
+        "repeats",
+        "archive",
+        "restore",
+        "lists",
+        "round_trip",
+        "planner",
+        "vector",
+        "utf16",
+    ] {
         for seed in 0..4 {
             save(target, &format!("recipe-{seed}"), &noise(300, seed))?;
         }

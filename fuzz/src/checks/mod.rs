@@ -6,17 +6,23 @@ mod container;
 mod dice;
 mod dictionary;
 mod frames;
+mod lists;
+mod restore;
 mod round_trip;
 mod scratch;
 mod tars;
 mod text;
+mod transform;
 mod window;
 
 pub use archive::archive;
 pub use codec::{acm, lpt, mix, pack, ppt_paper, ppt_tuned, sort, unishox, utf16, words};
 pub use container::{frame, seek};
 pub use dictionary::{dictionary, dictionary_stream};
+pub use lists::lists;
+pub use restore::restore;
 pub use round_trip::{planner, round_trip, vector};
+pub use transform::transform;
 pub use window::{repeats, splice};
 
 /// The most content that a decoder may give for one input.

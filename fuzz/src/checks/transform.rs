@@ -1,6 +1,6 @@
 //! `--transform` expressions.
 
-use ucz::archive::{Scope, Transform};
+use ucz::archive::flags::{Scope, Transform};
 
 /// The first line is the expression, and the rest is a name.
 pub fn transform(data: &[u8]) {
