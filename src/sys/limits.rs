@@ -22,14 +22,14 @@ pub(super) fn soft_limit(resource: Resource) -> Option<u64> {
     (is_known && limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as u64)
 }
 
-/// The least of the machine's memory, the cgroup's limit and the process's own limits, as far as they can be read.
+/// The least of the machine's memory, the cgroup's limit, the process's own limits and its address space.
 pub(crate) fn memory() -> u64 {
     let machine =
         fs::read_to_string("/proc/meminfo").ok().and_then(|text| total_memory(&text)).or_else(physical_memory);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let process = LIMITS.map(soft_limit);
     let limits = [machine, cgroup_memory(&groups, Path::new("/sys/fs/cgroup"))].into_iter().chain(process);
-    limits.flatten().min().unwrap_or(u64::MAX)
+    limits.flatten().fold(usize::MAX as u64, u64::min)
 }
 
 fn total_memory(meminfo: &str) -> Option<u64> {
