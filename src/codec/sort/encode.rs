@@ -9,7 +9,6 @@ use super::tree::{Node, Tree};
 use crate::codec::CodecError;
 use crate::codec::bounded::{collect, zeros};
 use crate::codec::words::Symbol;
-use crate::model::table::Table;
 
 /// Codes `bytes` as a column of their own.
 pub(super) fn bytes(period: usize, bytes: &[u8], coder: &mut Encoder) -> Result<(), CodecError> {
@@ -17,24 +16,23 @@ pub(super) fn bytes(period: usize, bytes: &[u8], coder: &mut Encoder) -> Result<
     let (ranks, mut counts) = (tree.ranks()?, [0; 256]);
     let mut ranked = collect(bytes.iter().map(|&byte| ranks[usize::from(byte)]))?;
     ranked.iter().for_each(|&rank| counts[usize::from(rank)] += 1);
-    column(period, &tree, &counts, &mut ranked, &mut zeros(2 * bytes.len())?, coder)
+    column(period, &tree, &counts, [&mut ranked, &mut zeros(bytes.len())?], &mut zeros(2 * bytes.len())?, coder)
 }
 
 /// Codes `column`, in which each rank of `tree` occurs as often as `counts` says, and leaves it in disorder.
-/// `room` is twice as long or more.
+/// `spare_column` is as long, and `room` twice as long or more.
 pub(super) fn column(
     period: usize,
     tree: &Tree,
     counts: &[u32],
-    column: &mut [Symbol],
+    [column, spare_column]: [&mut [Symbol]; 2],
     room: &mut [u32],
     coder: &mut Encoder,
 ) -> Result<(), CodecError> {
     let len = column.len();
     let (rows, spare_rows) = room[..2 * len].split_at_mut(len);
     rows.iter_mut().zip(0..).for_each(|(place, row)| *place = row);
-    let mut spare_column = Table::new(len)?;
-    let sides = [Side { rows, ranks: column }, Side { rows: spare_rows, ranks: &mut spare_column }];
+    let sides = [Side { rows, ranks: column }, Side { rows: spare_rows, ranks: spare_column }];
 
     let mut starts = zeros(counts.len() + 1)?;
     (0..counts.len()).for_each(|rank| starts[rank + 1] = starts[rank] + counts[rank] as usize);

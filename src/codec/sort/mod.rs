@@ -9,6 +9,7 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod decode;
+mod direct;
 mod encode;
 mod lanes;
 mod model;
@@ -39,7 +40,7 @@ struct Settings {
 }
 
 /// By preset.
-const SETTINGS: [Settings; 2] = [Settings { min_count: 3, period: 16 }, Settings { min_count: 8, period: 1 }];
+const SETTINGS: [Settings; 2] = [Settings { min_count: 4, period: 16 }, Settings { min_count: 8, period: 1 }];
 /// Leaves symbols for all the characters of Chinese.
 const MOST_WORDS: usize = 40_000;
 /// A longer text is sorted in parts of this many bytes, so that any stream opens within the default memory limit.
@@ -78,7 +79,7 @@ impl Codec for Sort {
     fn encode_memory(&self, _preset: u8, len: usize) -> u64 {
         // Prose takes a third of this, since it has so many fewer symbols than bytes.
         let len = len.min(PART);
-        Parse::memory(len).max(12 * len as u64) + Tree::memory(len) + (4 << 20)
+        Parse::memory(len).max(14 * len as u64) + Tree::memory(len) + (4 << 20)
     }
 }
 
@@ -91,21 +92,23 @@ fn encode_part(settings: &Settings, text: &[u8], out: &mut Vec<u8>) -> Result<()
 
     let tree = Tree::new(&classes)?;
     let counts = collect(tree.symbols().iter().map(|&symbol| parse.counts[usize::from(symbol)]))?;
-    let mut column = Table::new(parse.len())?;
-    let (places, mut filled) = (&mut *column, 0);
+    let len = parse.len();
+    let mut table = Table::<u64>::new(len + 1 + len.div_ceil(2))?;
+    let (room, rest) = table.split_at_mut(len + 1);
+    let (ranks, column) = bytemuck::cast_slice_mut(rest)[..2 * len].split_at_mut(len);
+    let mut filled = 0;
     parse.for_each(&tree.ranks()?, |rank| {
-        places[filled] = rank;
+        ranks[filled] = rank;
         filled += 1;
     })?;
     drop(parse);
 
-    write_length(column.len(), out)?;
+    write_length(len, out)?;
     write_length(preamble.len(), out)?;
-    let mut room = Table::new(transform::room(column.len()))?;
-    transform::forward(&mut column, &mut room)?.write(out)?;
+    transform::forward(ranks, &counts, column, room)?.write(out)?;
     let mut coder = rans::Encoder::new(out);
     encode::bytes(settings.period, &preamble, &mut coder)?;
-    encode::column(settings.period, &tree, &counts, &mut column, &mut room, &mut coder)?;
+    encode::column(settings.period, &tree, &counts, [column, ranks], bytemuck::cast_slice_mut(room), &mut coder)?;
     coder.finish()
 }
 

@@ -55,7 +55,9 @@ impl<'a> Encoder<'a> {
             held[first_word - 1] = Interval { start: state as u16, width: (state >> 16) as u16 };
             first_word -= usize::from(is_full);
             let state = std::hint::select_unpredictable(is_full, state >> 32, state);
-            states = [((state / width) << BITS) + state % width + start, states[0]];
+            // Compilers branch to a shorter division for a small dividend, and here that could not be predicted.
+            let raised = state + (width << 32);
+            states = [((raised / width - (1 << 32)) << BITS) + raised % width + start, states[0]];
         }
         let words = &held[first_word..];
         reserve(self.out, size_of_val(&states) + size_of_val(words))?;

@@ -7,6 +7,7 @@ use libsais::bwt::AuxIndicesSamplingRate;
 use libsais::{BwtConstruction, SuffixArrayConstruction};
 
 use super::decode::{Parts, Rows};
+use super::direct;
 use crate::codec::CodecError;
 use crate::codec::bounded::{BAD_HEADER, read_length, write_length};
 use crate::codec::words::Symbol;
@@ -51,20 +52,32 @@ impl Starts {
     }
 }
 
-/// How much room [`forward`] needs for `len` symbols.
-pub(super) fn room(len: usize) -> usize {
-    // The suffix array takes half, and libsais is quicker with some to spare. A short text needs a wide copy too.
-    2 * len + if len < NARROW_FROM { len } else { 0 }
+/// Fills `column` with the symbol before each sorted suffix of `text`, which is not empty. Each symbol occurs as often
+/// as `counts` says, and `room` is longer than the text.
+pub(super) fn forward(
+    text: &[Symbol],
+    counts: &[u32],
+    column: &mut [Symbol],
+    room: &mut [u64],
+) -> Result<Starts, CodecError> {
+    let (mut starts, strand_len) = (Starts::new(text.len()), strand_len(text.len()));
+    let note = |position, row| starts.rows[position >> strand_len.ilog2()] = row as i32;
+    if direct::transform(text, counts, room, column, strand_len, note)? {
+        Ok(starts)
+    } else {
+        by_libsais(text, column, room)
+    }
 }
 
-/// Replaces `text`, which is not empty, with the symbol before each of its sorted suffixes.
-pub(super) fn forward(text: &mut [Symbol], room: &mut [u32]) -> Result<Starts, CodecError> {
+/// The same in a time that does not depend on the text.
+fn by_libsais(text: &[Symbol], column: &mut [Symbol], room: &mut [u64]) -> Result<Starts, CodecError> {
     let (len, room): (_, &mut [i32]) = (text.len(), bytemuck::cast_slice_mut(room));
     let (mut starts, strand_len) = (Starts::new(len), strand_len(len));
     // With arguments that fit, only allocation can fail.
     if len >= NARROW_FROM {
         let spare = (room.len() - len).min(1 << 20);
-        BwtConstruction::replace_text(text)
+        BwtConstruction::for_text(text)
+            .in_borrowed_buffer(column)
             .with_borrowed_temporary_array_buffer(&mut room[..len + spare])
             .single_threaded()
             .with_aux_indices_in_buffer(
@@ -76,21 +89,19 @@ pub(super) fn forward(text: &mut [Symbol], room: &mut [u32]) -> Result<Starts, C
         return Ok(starts);
     }
     let (wide, suffixes) = room.split_at_mut(len);
-    wide.iter_mut().zip(&*text).for_each(|(wide, &symbol)| *wide = symbol.into());
+    wide.iter_mut().zip(text).for_each(|(wide, &symbol)| *wide = symbol.into());
     let sorter = SuffixArrayConstruction::for_text_mut(wide).in_borrowed_buffer(suffixes).single_threaded();
     sorter.run().map_err(|_| CodecError::OutOfMemory)?;
-    let (suffixes, column) = suffixes.split_at_mut(len);
     let mut filled = 0;
-    for (suffix, row) in std::iter::once(len).chain(suffixes.iter().map(|&suffix| suffix as usize)).zip(0..) {
+    for (suffix, row) in std::iter::once(len).chain(suffixes[..len].iter().map(|&suffix| suffix as usize)).zip(0..) {
         if suffix < len && suffix % strand_len == 0 {
             starts.rows[suffix / strand_len] = row;
         }
         if let Some(before) = suffix.checked_sub(1) {
-            column[filled] = text[before].into();
+            column[filled] = text[before];
             filled += 1;
         }
     }
-    text.iter_mut().zip(column).for_each(|(symbol, &mut sorted)| *symbol = sorted as Symbol);
     Ok(starts)
 }
 
@@ -131,19 +142,52 @@ pub(super) fn inverse<'a>(
 mod tests {
     use super::*;
 
-    #[test]
-    fn it_is_the_transform_of_the_specification() {
-        for len in [1, 2, 3, MIN_STRAND, MIN_STRAND + 1, NARROW_FROM - 1, NARROW_FROM, 3 * NARROW_FROM + 5] {
-            let scatter = |n: usize| ((n as u64).pow(2).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as Symbol;
-            let text: Vec<_> = (0..len).map(|n| scatter(n) >> (scatter(n + 1) % 16)).collect();
-            let mut suffixes: Vec<_> = (0..=len).collect();
-            suffixes.sort_unstable_by_key(|&suffix| &text[suffix..]);
+    fn noise(len: usize) -> Vec<Symbol> {
+        let scatter = |n: usize| ((n as u64).pow(2).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as Symbol;
+        (0..len).map(|n| scatter(n) >> (scatter(n + 1) % 16)).collect()
+    }
 
-            let mut column = text.clone();
-            let starts = forward(&mut column, &mut vec![0; room(len)]).unwrap();
+    /// Holds both sorters against the definition. Returns whether the direct one came through.
+    fn check(text: &[Symbol]) -> bool {
+        let (len, mut counts) = (text.len(), vec![0; usize::from(*text.iter().max().unwrap()) + 1]);
+        text.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
+        let mut suffixes: Vec<_> = (0..=len).collect();
+        suffixes.sort_unstable_by_key(|&suffix| &text[suffix..]);
+        for is_direct in [false, true] {
+            let (mut column, mut room) = (vec![0; len], vec![u64::MAX; len + 1]);
+            let starts = if is_direct {
+                forward(text, &counts, &mut column, &mut room)
+            } else {
+                by_libsais(text, &mut column, &mut room)
+            };
             assert!(column.into_iter().eq(suffixes.iter().filter_map(|suffix| Some(text[suffix.checked_sub(1)?]))));
-            let firsts = starts.rows[..starts.count].iter().map(|&row| suffixes[row as usize]);
-            assert!(firsts.eq((0..len).step_by(strand_len(len))), "{len}");
+            let Starts { rows, count } = starts.unwrap();
+            assert!(rows[..count].iter().map(|&row| suffixes[row as usize]).eq((0..len).step_by(strand_len(len))));
         }
+        direct::transform(text, &counts, &mut vec![0; len + 1], &mut vec![0; len], MIN_STRAND, |_, _| ()).unwrap()
+    }
+
+    #[test]
+    fn texts_of_every_size_are_sorted() {
+        for len in [MIN_STRAND, MIN_STRAND + 1, NARROW_FROM - 1, NARROW_FROM, 2 * NARROW_FROM + 5] {
+            assert!(check(&noise(len)));
+        }
+        for len in 1..=7 {
+            for digits in 0..3u16.pow(len) {
+                check(&Vec::from_iter((0..len).map(|place| digits / 3u16.pow(place) % 3)));
+            }
+        }
+    }
+
+    #[test]
+    fn some_repeats_are_untied_and_many_are_left_to_libsais() {
+        let mut text = noise(20_000);
+        for (start, len) in [(0, 300), (100, 30), (100, 31), (105, 60), (20_000, 400), (20_780, 35), (20_850, 6)] {
+            text.extend_from_within(start..start + len);
+        }
+        assert!(check(&text));
+        assert!(check(&[&text[..], &[0; 20], &text[..9], &[Symbol::MAX; 20], &[0; 20]].concat()));
+        assert!(!check(&text[..500].repeat(9)));
+        assert!(!check(&[vec![1; 5000], vec![2]].concat().repeat(2)));
     }
 }
