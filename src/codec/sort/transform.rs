@@ -1,4 +1,4 @@
-//! The Burrows-Wheeler transform, and its inverse along several strands at once.
+//! The Burrows-Wheeler transform, [directly](direct) or by libsais, and its inverse along several strands at once.
 //!
 //! Each step along a strand misses the cache. The stream says where up to 16 strands start, so that their misses
 //! overlap.

@@ -66,7 +66,7 @@ impl Codec for Words {
         drop(parse);
 
         write_length(input.len(), out)?;
-        zstd::compress(&packed[..filled], &parameters(level), out)
+        zstd::compress(&packed[..filled], &parameters(level, filled), out)
     }
 
     fn decode(&self, _level: u8, mut stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
@@ -94,13 +94,15 @@ impl Codec for Words {
     }
 }
 
-/// Zstandard's own settings for `level`, but for what packed words call for. Each byte says more than one of plain
+/// Zstandard's own settings for `level` and `len` bytes, but for what packed words call for. Each byte says more than one of plain
 /// text, so shorter matches pay and more of them must be remembered; and markup repeats from far back.
-fn parameters(level: u8) -> Vec<CParameter> {
+fn parameters(level: u8, len: usize) -> Vec<CParameter> {
     use CParameter::{ChainLog, CompressionLevel, HashLog, MinMatch, WindowLog};
     let mut parameters = vec![CompressionLevel(level.into())];
+    // At the fastest level, the table stays in the nearest cache unless the text is long.
+    let fastest = [WindowLog(24), MinMatch(5), HashLog((len / 32).clamp(1 << 15, 1 << 17).ilog2())];
     parameters.extend_from_slice(match level {
-        1 => &[WindowLog(24), MinMatch(5), HashLog(17)],
+        1 => &fastest,
         2 => &[WindowLog(24), MinMatch(4), HashLog(17)],
         3 => &[WindowLog(24), MinMatch(4), HashLog(18), ChainLog(17)],
         4..=15 => &[WindowLog(24), MinMatch(4)],
