@@ -188,6 +188,7 @@ mod tests {
         assert!(check(&text));
         assert!(check(&[&text[..], &[0; 20], &text[..9], &[Symbol::MAX; 20], &[0; 20]].concat()));
         assert!(!check(&text[..500].repeat(9)));
-        assert!(!check(&[vec![1; 5000], vec![2]].concat().repeat(2)));
+        assert!(check(&[vec![1; 5000], vec![2]].concat().repeat(2)));
+        assert!(!check(&[1, 2, 3].repeat(2000)));
     }
 }
