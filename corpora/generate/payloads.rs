@@ -93,6 +93,11 @@ fn unishox(cases: &mut Cases) {
     let mut payload = raw(method, content);
     payload[0] &= 0x7F;
     cases.good("unishox-first-bit", "The first bit is 0", framed(method, false, &payload, content), content);
+    let about = "The prefix 11111 where a step is due";
+    cases.corrupt("unishox-step", about, framed(method, false, &[0x9F, 0xF0], b"  "));
+    // Into the Unicode state, a switch to Unicode that does nothing, and 13 spaces.
+    let (payload, spaces) = ([0x82, 0xFD, 0xFE, 0xFB, 0xEF, 0xBE, 0xFB, 0xEF, 0xBE, 0xFB, 0xEF, 0xBE], [b' '; 13]);
+    cases.good("unishox-idle", "A code that does nothing", framed(method, false, &payload, &spaces), &spaces);
     cases.corrupt("unishox-copy", "A copy from before the start", framed(method, false, &[0x98, 0x0F], b"aaaaa"));
 }
 

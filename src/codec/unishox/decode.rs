@@ -1,6 +1,6 @@
 //! The decoder.
 
-use super::api::Error;
+use super::error::Error;
 use super::preset::{Preset, Sequences, SetCodes};
 use super::tables::*;
 use crate::codec::bits::{Code, Reader};

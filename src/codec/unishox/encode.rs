@@ -1,7 +1,7 @@
 //! The encoder. Its rules and their order are the reference library's, which fixes every bit.
 
-use super::api::Error;
-use super::matches::{Match, Source};
+use super::error::Error;
+use super::matches::{Match, Origin};
 use super::patterns;
 use super::preset::{Preset, Sequences, SetCodes};
 use super::tables::*;
@@ -69,8 +69,8 @@ impl<'a> Encoder<'a> {
         self.switch(Set::Dictionary)?;
         self.count(len - MIN_LENGTH)?;
         match source {
-            Source::Distance(distance) => self.count(distance - MIN_DISTANCE)?,
-            Source::Line { offset, lines_back } => self.count(offset).and_then(|()| self.count(lines_back))?,
+            Origin::Distance(distance) => self.count(distance - MIN_DISTANCE)?,
+            Origin::Line { offset, lines_back } => self.count(offset).and_then(|()| self.count(lines_back))?,
         }
         Ok(len)
     }

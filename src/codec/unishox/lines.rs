@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::api::Error;
 use super::decode::{CopyFromLine, decode};
 use super::encode::encode;
+use super::error::Error;
+use super::growth::append;
 use super::matches::{before_nul, first_in_lines};
-use super::{Preset, append};
+use super::preset::Preset;
 
 /// Compresses each of `lines` to a stream that may copy from the lines before it. [`decompress_line`] reads them.
 ///

@@ -10,10 +10,10 @@ const SHORTEST: usize = MIN_LENGTH + 1;
 /// Where a match of `len` bytes is.
 pub(super) struct Match {
     pub(super) len: usize,
-    pub(super) source: Source,
+    pub(super) source: Origin,
 }
 
-pub(super) enum Source {
+pub(super) enum Origin {
     Distance(usize),
     Line { offset: usize, lines_back: usize },
 }
@@ -64,7 +64,7 @@ impl<'a, const HEADS: usize, const LINKS: usize> Finder<'a, HEADS, LINKS> {
             }
             link = self.links[(link - 1) % LINKS] as usize;
         }
-        best_distance.map(|distance| Match { len: best, source: Source::Distance(distance) })
+        best_distance.map(|distance| Match { len: best, source: Origin::Distance(distance) })
     }
 }
 
@@ -82,7 +82,7 @@ pub(super) fn first_in_lines(rest: &[u8], position: usize, sources: &[&[u8]]) ->
         let found = windows.find_map(|(offset, window)| {
             let tail = &source[offset..];
             let len = (window == start).then(|| whole_characters(tail, common_len(tail, rest)))?;
-            (len >= MIN_LENGTH).then_some(Match { len, source: Source::Line { offset, lines_back } })
+            (len >= MIN_LENGTH).then_some(Match { len, source: Origin::Line { offset, lines_back } })
         });
         if found.is_some() {
             return found;

@@ -3,6 +3,8 @@
 pub mod api;
 mod decode;
 mod encode;
+mod error;
+mod growth;
 mod lines;
 mod matches;
 mod patterns;
@@ -10,7 +12,8 @@ mod preset;
 mod tables;
 
 use super::{Codec, CodecError};
-use api::Error;
+use error::Error;
+use growth::append;
 use preset::Preset;
 
 pub(super) struct Unishox;
@@ -32,27 +35,6 @@ impl Codec for Unishox {
 
     fn decode_memory(&self, _preset: u8, _limit: usize) -> u64 {
         0
-    }
-}
-
-/// Appends what `write` puts in a buffer, which starts at about `guess` bytes and grows up to `limit` until it fits.
-fn append(
-    out: &mut Vec<u8>,
-    guess: usize,
-    limit: usize,
-    mut write: impl FnMut(&mut [u8]) -> Result<usize, Error>,
-) -> Result<(), Error> {
-    let start = out.len();
-    let mut room = (guess + 64).min(limit);
-    loop {
-        out.try_reserve_exact(room).map_err(|_| Error::OutOfMemory)?;
-        out.resize(start + room, 0);
-        let written = write(&mut out[start..]);
-        out.truncate(start + written.unwrap_or(0));
-        match written {
-            Err(Error::OutputFull) if room < limit => room = room.saturating_mul(2).min(limit),
-            _ => return written.map(drop),
-        }
     }
 }
 
