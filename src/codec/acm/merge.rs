@@ -10,25 +10,40 @@ use crate::varint;
 const GAP: usize = 8;
 /// Plain bytes are merged this many at a time, so that a byte can index the output without a bounds check.
 const BATCH: usize = 255;
-
-/// The byte to write for any two bytes, read as a little-endian number: their pair's, or else the first of them.
-type Codes = [u8; 1 << 16];
+/// Up to this length, searching the pairs is quicker than setting up a table of them.
+const SEARCHED_UP_TO: usize = 64;
 
 /// The most that [`merge`] writes for `len` bytes.
 pub(super) fn max_merged_len(len: usize) -> usize {
     len + len / 4 + 16
 }
 
-pub(super) fn merge(pairs: &Pairs, mut input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-    let mut codes: Codes = [0; _];
-    codes.as_chunks_mut::<256>().0.fill(std::array::from_fn(|first| first as u8));
-    pairs.codes().for_each(|(code, pair)| codes[usize::from(u16::from_le_bytes(pair))] = code);
+pub(super) fn merge(pairs: &Pairs, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
+    if input.len() <= SEARCHED_UP_TO {
+        let search = |pair: [u8; 2]| pairs.codes().find(|&(_, known)| known == pair).map_or(pair[0], |(code, _)| code);
+        return merge_by(search, input, out);
+    }
+    merge_by_table(pairs, input, out)
+}
+
+/// Never inlined, so that short input does not pay for the stack that the table takes.
+#[inline(never)]
+fn merge_by_table(pairs: &Pairs, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
+    let mut codes = [std::array::from_fn::<_, 256, _>(|first| first as u8); 256];
+    let (codes, place) = (codes.as_flattened_mut(), |pair| usize::from(u16::from_le_bytes(pair)));
+    pairs.codes().for_each(|(code, pair)| codes[place(pair)] = code);
+    merge_by(|pair| codes[place(pair)], input, out)
+}
+
+/// `code` gives the byte to write for any two bytes: their pair's, or else the first of them.
+#[inline(always)]
+fn merge_by(code: impl Fn([u8; 2]) -> u8, mut input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
     reserve(out, max_merged_len(input.len()))?;
     let mut batch = [0; BATCH + 1];
     while let Some(&first) = input.first() {
         let len = if first < ESCAPE {
             let plain = len_before(&input[..input.len().min(BATCH)], |byte| byte >= ESCAPE);
-            let (read, written) = merge_batch(&codes, &input[..input.len().min(plain + 1)], &mut batch);
+            let (read, written) = merge_batch(&code, &input[..input.len().min(plain + 1)], &mut batch);
             out.extend_from_slice(&batch[..written]);
             read
         } else {
@@ -42,7 +57,7 @@ pub(super) fn merge(pairs: &Pairs, mut input: &[u8], out: &mut Vec<u8>) -> Resul
 /// Merges the pairs that start before the last byte of `text`, or codes the only byte.
 /// Returns how many bytes it read and wrote.
 #[inline]
-fn merge_batch(codes: &Codes, text: &[u8], out: &mut [u8; BATCH + 1]) -> (usize, usize) {
+fn merge_batch(code: impl Fn([u8; 2]) -> u8, text: &[u8], out: &mut [u8; BATCH + 1]) -> (usize, usize) {
     if let [only] = *text {
         out[0] = only;
         return (1, 1);
@@ -50,7 +65,7 @@ fn merge_batch(codes: &Codes, text: &[u8], out: &mut [u8; BATCH + 1]) -> (usize,
     // No branch and no address depends on the text. The code at a pair's second half is written, then overwritten.
     let (mut written, mut starts_code) = (0_u8, 1_u8);
     for pair in text.windows(2) {
-        let code = codes[usize::from(u16::from_le_bytes([pair[0], pair[1]]))];
+        let code = code([pair[0], pair[1]]);
         out[usize::from(written)] = code;
         written += starts_code;
         starts_code = starts_code & code >> 7 ^ 1;

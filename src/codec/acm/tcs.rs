@@ -10,7 +10,7 @@ use super::split::split;
 use crate::codec::CodecError;
 use crate::codec::bits::{Code, Reader, Writer};
 use crate::codec::bounded::{CUT_OFF, GOES_ON, reserve};
-use crate::codec::lzw::{self, Sink, Source, Variant};
+use crate::codec::lzw::{self, PhraseReader, PhraseWriter, Variant};
 
 const SLICES: u32 = SYMBOLS as u32;
 
@@ -37,7 +37,12 @@ struct Split {
     place: u16,
 }
 
-impl Sink for Vec<Split> {
+impl PhraseWriter for Vec<Split> {
+    #[inline]
+    fn reserve(&mut self) -> Result<(), CodecError> {
+        reserve(self, 1)
+    }
+
     #[inline]
     fn index(&mut self, index: u32, entries: u32) {
         let slice = index * SLICES / entries;
@@ -51,7 +56,6 @@ impl Sink for Vec<Split> {
 pub(super) fn encode(input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
     let (mut merged, mut indices) = (Vec::new(), Vec::<Split>::new());
     merge(&Pairs::english(), input, &mut merged)?;
-    reserve(&mut indices, merged.len() + 1)?;
     lzw::encode(Variant::PLAIN, &merged, &mut indices)?;
     drop(merged);
 
@@ -78,7 +82,7 @@ struct Indices<'a> {
     bits: Reader<'a>,
 }
 
-impl Source for Indices<'_> {
+impl PhraseReader for Indices<'_> {
     #[inline(always)]
     fn index(&mut self, entries: u32) -> Result<u32, CodecError> {
         let Slice { start, bits, short } = Slice::new(self.slices.decode(&mut self.bits), entries);

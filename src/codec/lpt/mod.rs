@@ -1,7 +1,7 @@
 //! LZW over tokens with an escape to a base model, as Gleave and Steinruecken published it (`format-spec/lpt.md`).
 
 use super::bounded::{self, CUT_OFF, NONE_LEFT};
-use super::lzw::{self, Sink, Source, Variant};
+use super::lzw::{self, PhraseReader, PhraseWriter, Variant};
 use super::{Codec, CodecError, Preset};
 use crate::model::base::{Base, BaseModel, Symbol};
 use crate::model::range::{Decoder, Encoder};
@@ -14,6 +14,9 @@ const PRESETS: &[Preset] = &[
     Preset { id: 2, name: "lub", summary: "the paper's LUB, for comparison: bytes, new ones equally likely" },
     Preset { id: 3, name: "lza", summary: "the paper's LZA, for comparison: plain LZW over bytes, with no escape" },
 ];
+
+/// More bytes than an index, a new symbol and the end of the stream take.
+const MOST_PER_PHRASE: usize = 128;
 
 fn variant(preset: u8) -> Variant {
     let escaping_to = |base| Variant { base, escapes: true };
@@ -31,16 +34,16 @@ impl Codec for Lpt {
     }
 
     fn encode(&self, preset: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-        let mut sink = RangeCoded::new(preset, Encoder::new(out));
-        lzw::encode(sink.variant, input, &mut sink)?;
-        sink.coder.finish();
+        let mut writer = RangeCoded::new(preset, Encoder::new(out));
+        lzw::encode(writer.variant, input, &mut writer)?;
+        writer.coder.finish();
         Ok(())
     }
 
     fn decode(&self, preset: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
-        let mut source = RangeCoded::new(preset, Decoder::new(stream));
-        lzw::decode(source.variant, &mut source, limit, out)?;
-        bounded::expect_end(&source.coder)
+        let mut reader = RangeCoded::new(preset, Decoder::new(stream));
+        lzw::decode(reader.variant, &mut reader, limit, out)?;
+        bounded::expect_end(&reader.coder)
     }
 
     fn decode_memory(&self, preset: u8, limit: usize) -> u64 {
@@ -63,7 +66,12 @@ impl<Coder> RangeCoded<Coder> {
     }
 }
 
-impl Sink for RangeCoded<Encoder<'_>> {
+impl PhraseWriter for RangeCoded<Encoder<'_>> {
+    #[inline(always)]
+    fn reserve(&mut self) -> Result<(), CodecError> {
+        Ok(self.coder.reserve(MOST_PER_PHRASE)?)
+    }
+
     #[inline(always)]
     fn index(&mut self, index: u32, entries: u32) {
         self.coder.encode(index.into(), 1, entries.into());
@@ -78,7 +86,7 @@ impl Sink for RangeCoded<Encoder<'_>> {
     }
 }
 
-impl Source for RangeCoded<Decoder<'_>> {
+impl PhraseReader for RangeCoded<Decoder<'_>> {
     #[inline(always)]
     fn index(&mut self, entries: u32) -> Result<u32, CodecError> {
         let index = self.coder.peek(entries.into());

@@ -1,6 +1,6 @@
 //! The decoder. Every phrase already stands in the output, so an entry is only a place there.
 
-use super::{LONG_PHRASE, MAX_ENTRIES, Source, Variant};
+use super::{LONG_PHRASE, MAX_ENTRIES, PhraseReader, Variant};
 use crate::codec::CodecError;
 use crate::codec::bounded;
 
@@ -18,13 +18,13 @@ struct Entry {
 /// Decodes phrases into the empty `out`, up to the end symbol.
 pub(crate) fn decode(
     variant: Variant,
-    source: &mut impl Source,
+    reader: &mut impl PhraseReader,
     limit: usize,
     out: &mut Vec<u8>,
 ) -> Result<(), CodecError> {
     let mut entries = Vec::new();
-    while !decode_until_reset(variant, &mut entries, source, limit, out)? {
-        source.reset();
+    while !decode_until_reset(variant, &mut entries, reader, limit, out)? {
+        reader.reset();
     }
     Ok(())
 }
@@ -33,7 +33,7 @@ pub(crate) fn decode(
 fn decode_until_reset(
     variant: Variant,
     entries: &mut Vec<Entry>,
-    source: &mut impl Source,
+    reader: &mut impl PhraseReader,
     limit: usize,
     out: &mut Vec<u8>,
 ) -> Result<bool, CodecError> {
@@ -43,11 +43,11 @@ fn decode_until_reset(
     // Whether the newest entry still lacks its last symbol, which is the first of the next phrase.
     let mut is_open = false;
     loop {
-        let index = source.index(entries.len() as u32)? as usize;
+        let index = reader.index(entries.len() as u32)? as usize;
         let (start, newest) = (out.len(), entries.len() - 1);
         let is_single = index < variant.first_entries();
         let (len, first_len) = if is_single {
-            let symbol = source.single(index as u32)?;
+            let symbol = reader.single(index as u32)?;
             if symbol == variant.base.end() {
                 return Ok(true);
             }

@@ -1,6 +1,6 @@
 //! The encoder: longest matches in a hashed trie.
 
-use super::{LONG_PHRASE, MAX_ENTRIES, Sink, Variant};
+use super::{LONG_PHRASE, MAX_ENTRIES, PhraseWriter, Variant};
 use crate::codec::CodecError;
 use crate::codec::bounded::reserve;
 use crate::model::base::Symbol;
@@ -55,8 +55,8 @@ impl Trie {
     }
 }
 
-/// Cuts `input` into phrases, and hands their indices to `sink`.
-pub(crate) fn encode(variant: Variant, input: &[u8], sink: &mut impl Sink) -> Result<(), CodecError> {
+/// Cuts `input` into phrases, and hands their indices to `writer`.
+pub(crate) fn encode(variant: Variant, input: &[u8], writer: &mut impl PhraseWriter) -> Result<(), CodecError> {
     let size = 2 * variant.capacity(input.len());
     let mut trie = Trie { slots: Vec::new(), shift: 64 - size.ilog2() };
     reserve(&mut trie.slots, size)?;
@@ -64,7 +64,7 @@ pub(crate) fn encode(variant: Variant, input: &[u8], sink: &mut impl Sink) -> Re
     while let Some(input) = remaining {
         trie.slots.clear();
         trie.slots.resize(size, 0);
-        remaining = encode_until_reset(variant, &mut trie, input, sink);
+        remaining = encode_until_reset(variant, &mut trie, input, writer)?;
     }
     Ok(())
 }
@@ -74,11 +74,12 @@ fn encode_until_reset<'a>(
     variant: Variant,
     trie: &mut Trie,
     mut input: &'a [u8],
-    sink: &mut impl Sink,
-) -> Option<&'a [u8]> {
+    writer: &mut impl PhraseWriter,
+) -> Result<Option<&'a [u8]>, CodecError> {
     let mut entries = variant.first_entries();
     let (mut symbol, mut len) = variant.base.first(input);
     loop {
+        writer.reserve()?;
         let before = input.len();
         let mut advance = |len: usize| {
             input = &input[len..];
@@ -88,8 +89,8 @@ fn encode_until_reset<'a>(
         if !variant.escapes {
             phrase = Phrase { index: symbol.into(), hash: phrase.hash_with(symbol) };
             if len == 0 {
-                sink.index(phrase.index as u32, entries as u32);
-                return None;
+                writer.index(phrase.index as u32, entries as u32);
+                return Ok(None);
             }
             (symbol, len) = advance(len);
         }
@@ -101,17 +102,17 @@ fn encode_until_reset<'a>(
             }
             (symbol, len) = advance(len);
         };
-        sink.index(phrase.index as u32, entries as u32);
+        writer.index(phrase.index as u32, entries as u32);
         if variant.escapes && phrase.index == 0 {
-            sink.new_symbol(symbol);
+            writer.new_symbol(symbol);
             if len == 0 {
-                return None;
+                return Ok(None);
             }
             (symbol, len) = advance(len);
         }
         if entries == MAX_ENTRIES || before - input.len() >= LONG_PHRASE {
-            sink.reset();
-            return Some(input);
+            writer.reset();
+            return Ok(Some(input));
         }
         trie.fill(vacancy, entries);
         entries += 1;

@@ -41,7 +41,10 @@ impl Variant {
 }
 
 /// Where the encoder's output goes.
-pub(super) trait Sink {
+pub(super) trait PhraseWriter {
+    /// Makes room for one more phrase.
+    fn reserve(&mut self) -> Result<(), CodecError>;
+
     /// Takes a phrase's index in a dictionary of so many `entries`.
     fn index(&mut self, index: u32, entries: u32);
 
@@ -53,7 +56,7 @@ pub(super) trait Sink {
 }
 
 /// Where the decoder's input comes from.
-pub(super) trait Source {
+pub(super) trait PhraseReader {
     /// The next index, which is below `entries`.
     fn index(&mut self, entries: u32) -> Result<u32, CodecError>;
 

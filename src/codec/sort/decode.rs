@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::lanes::{self, Job, LANES, Simd};
+use super::lanes::{Job, LANES, Simd};
 use super::model::{Clue, Model};
 use super::rans::{DAMAGED, Decoder};
-use super::transform;
+use super::transform::{self, Sorted};
 use super::tree::{Node, Tree};
 use crate::codec::CodecError;
 use crate::codec::bounded::zeros;
@@ -13,26 +13,17 @@ use crate::codec::words::Symbol;
 use crate::model::table::Table;
 use crate::sys::pages::HUGE_PAGE;
 
-/// A column, sorted by rank and then by row.
+/// The memory of a [`Sorted`] column.
 pub(super) struct Rows {
     room: Table<u32>,
     len: usize,
-}
-
-/// The parts of [`Rows`].
-pub(super) struct Parts<'a> {
-    /// The row that each place's symbol stood in.
-    pub(super) rows: &'a mut [u32],
-    pub(super) symbols: &'a mut [Symbol],
-    /// As long as `rows`, and [`transform::PADDING`] more.
-    pub(super) spare: &'a mut [u32],
 }
 
 impl Rows {
     /// Decodes a column of `len` rows.
     pub(super) fn decode(period: usize, tree: &Tree, len: usize, coder: &mut Decoder) -> Result<Self, CodecError> {
         let mut column = Self { room: Table::new(Self::room(len))?, len };
-        let Parts { rows, symbols, spare } = column.parts();
+        let Sorted { rows, symbols, spare } = column.sorted();
         rows.iter_mut().zip(0..).for_each(|(place, row)| *place = row);
         let mut descent =
             Descent { tree, nodes: tree.nodes.iter(), sides: [rows, spare], is_home: true, symbols, coder };
@@ -46,16 +37,16 @@ impl Rows {
         bytes + (4 * bytes).min(2 * HUGE_PAGE as u64)
     }
 
-    pub(super) fn parts(&mut self) -> Parts<'_> {
+    pub(super) fn sorted(&mut self) -> Sorted<'_> {
         let (rows, rest) = self.room.split_at_mut(self.len);
         let (symbols, spare) = rest.split_at_mut(self.len.div_ceil(2));
-        Parts { rows, symbols: &mut bytemuck::cast_slice_mut(symbols)[..self.len], spare }
+        Sorted { rows, symbols: &mut bytemuck::cast_slice_mut(symbols)[..self.len], spare }
     }
 
     /// The column in its own order, where its symbols are bytes.
     pub(super) fn into_bytes(mut self) -> Result<Vec<u8>, CodecError> {
         let mut bytes = zeros(self.len)?;
-        let Parts { rows, symbols, .. } = self.parts();
+        let Sorted { rows, symbols, .. } = self.sorted();
         rows.iter().zip(symbols).for_each(|(&row, &mut symbol)| bytes[row as usize] = symbol as u8);
         Ok(bytes)
     }
@@ -93,7 +84,7 @@ impl Descent<'_, '_> {
         let (rows, choices) = (&from[places.clone()], &mut self.symbols[places.clone()]);
         let mut ends = [0; LANES];
         if !rows.is_empty() {
-            let counts = lanes::run(Choices { model, node, rows, choices, coder: self.coder })?;
+            let counts = super::run_vectorised(Choices { model, node, rows, choices, coder: self.coder })?;
             ends = distribute(rows, choices, counts, &mut to[places.clone()]);
         }
         self.turn();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::lanes::{self, Job, LANES, Simd};
+use super::lanes::{Job, LANES, Simd};
 use super::model::{Clue, Model};
 use super::rans::Encoder;
 use super::tree::{Node, Tree};
@@ -63,7 +63,7 @@ impl Descent<'_, '_> {
         if !places.is_empty() {
             node.children().into_iter().zip(0..).for_each(|(ranks, child)| self.children[ranks].fill(child));
             let next = node.bounds.map(|rank| self.starts[rank as usize] as u32);
-            lanes::run(Choices { descent: self, model, node, places, next })?;
+            super::run_vectorised(Choices { descent: self, model, node, places, next })?;
         }
         self.sides.swap(0, 1);
         node.children().into_iter().try_for_each(|ranks| self.subtree(model, ranks))?;

@@ -39,18 +39,9 @@ pub(super) trait Job {
     fn run<S: Simd>(self, simd: S) -> Self::Output;
 }
 
-/// Runs `job` with the best instruction set that the CPU has.
-pub(super) fn run<J: Job>(job: J) -> J::Output {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = super::avx2::Avx2::detect().filter(|_| crate::codec::vectors::allowed()) {
-        return avx2.run(job);
-    }
-    job.run(Portable)
-}
-
 /// Whatever every CPU of the target has: SSE2, NEON, or plain integers.
 #[derive(Clone, Copy)]
-struct Portable;
+pub(super) struct Portable;
 
 type Halves = [i16x8; 2];
 

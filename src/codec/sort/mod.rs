@@ -130,6 +130,15 @@ fn decode_part<'a>(period: usize, mut stream: &'a [u8], len: usize, out: &mut Ve
     let rest = &stream[coder.finish()?..];
 
     let mut speller = Speller::new(alphabet, len)?;
-    transform::inverse(&mut rows, &starts)?.try_for_each(|symbols| speller.spell(symbols, out))?;
+    transform::inverse(rows.sorted(), &starts)?.try_for_each(|symbols| speller.spell(symbols, out))?;
     speller.finish().map(|()| rest)
+}
+
+/// Runs `job` with the best instruction set that the CPU has.
+fn run_vectorised<J: lanes::Job>(job: J) -> J::Output {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = avx2::Avx2::detect().filter(|_| super::vectors::allowed()) {
+        return avx2.run(job);
+    }
+    job.run(lanes::Portable)
 }

@@ -6,7 +6,6 @@
 use libsais::bwt::AuxIndicesSamplingRate;
 use libsais::{BwtConstruction, SuffixArrayConstruction};
 
-use super::decode::{Parts, Rows};
 use super::direct;
 use crate::codec::CodecError;
 use crate::codec::bounded::{BAD_HEADER, read_length, write_length};
@@ -105,13 +104,22 @@ fn by_libsais(text: &[Symbol], column: &mut [Symbol], room: &mut [u64]) -> Resul
     Ok(starts)
 }
 
-/// The text, in parts.
+/// A column, sorted by rank and then by row.
+pub(super) struct Sorted<'a> {
+    /// The row that each place's symbol stood in.
+    pub(super) rows: &'a mut [u32],
+    pub(super) symbols: &'a mut [Symbol],
+    /// As long as `rows`, and [`PADDING`] more.
+    pub(super) spare: &'a mut [u32],
+}
+
+/// The text, a strand at a time.
 pub(super) fn inverse<'a>(
-    column: &'a mut Rows,
+    column: Sorted<'a>,
     starts: &Starts,
 ) -> Result<impl Iterator<Item = &'a [Symbol]>, CodecError> {
     const BROKEN: CodecError = CodecError::Corrupt("its sorted symbols do not link up");
-    let Parts { rows, symbols, spare } = column.parts();
+    let Sorted { rows, symbols, spare } = column;
     let (len, symbols, text): (_, _, &mut [Symbol]) =
         (rows.len(), &symbols[..rows.len()], bytemuck::cast_slice_mut(spare));
     let (strand_len, whole_text) = (strand_len(len), starts.rows[0] as u32);
