@@ -22,8 +22,12 @@
 //! | Create, list and extract archives | [`archive`] |
 //!
 //! They are set up with [`Options`] and fail with [`Error`]. The default `cli` feature builds the two binaries; a
-//! library user can turn it off.
+//! library user can turn it off. They and [`archive`] need Unix.
 
+// Much that is shared serves only archives.
+#![cfg_attr(not(unix), allow(dead_code, unused_imports))]
+
+#[cfg(unix)]
 pub mod archive;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

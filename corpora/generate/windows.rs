@@ -35,7 +35,7 @@ fn reaching_back(later: usize) -> Vec<u8> {
 fn good(cases: &mut Cases) {
     let mut add = |name, about, stream, content: &[u8]| cases.good(&format!("window-{name}"), about, stream, content);
     add("unused", "A window, and a source that nothing names", with_source().stored(b"a").index().end(), b"a");
-    let content = b"0167234\0\0723";
+    let content = b"0167234\x00\x00723";
     let commands = spliced(&[&[0x00, 0x10, 0x20, 0x31, 0x30], &[2, 2, 3, 2, 3], &[8, 4, 12]], content);
     add("commands", "Next, Jump, Copy, Zeros, and a Repeat over two pieces", commands, content);
     add("edge", "A source that only just lies in the window", reaching_back(98), SOURCE);

@@ -13,7 +13,8 @@ use crate::sys::pages::{self, HUGE_PAGE};
 pub(crate) struct OutOfMemory;
 
 /// Up to this size, clearing memory from the heap takes less time than mapping a few pages and faulting them in.
-const HEAP_LIMIT: usize = 64 << 10;
+/// WebAssembly has nothing but the heap.
+const HEAP_LIMIT: usize = if cfg!(target_family = "wasm") { usize::MAX } else { 64 << 10 };
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -41,7 +42,7 @@ impl<T: Pod> Table<T> {
     /// A table that will be used densely. If it is large, it lies in huge pages and maps up to two more than it needs.
     pub(crate) fn new(len: usize) -> Result<Self, OutOfMemory> {
         let bytes = len.checked_mul(size_of::<T>()).ok_or(OutOfMemory)?;
-        if bytes < HUGE_PAGE / 2 {
+        if bytes < HEAP_LIMIT.max(HUGE_PAGE / 2) {
             return Self::sparse(len);
         }
         let mut map =

@@ -83,8 +83,11 @@ impl<R: Read> Decoder<R> {
 
     /// Queues blocks until the queue has enough or the stream ends.
     fn read_ahead(&mut self) -> Result<()> {
-        let start = Instant::now();
-        while self.queue.wants_more() && !(start.elapsed() > PATIENCE && self.queue.has_result()) {
+        // In a browser there is no clock to ask, and no worker to wait for.
+        let start = (!cfg!(target_family = "wasm")).then(Instant::now);
+        while self.queue.wants_more()
+            && !(start.is_some_and(|start| start.elapsed() > PATIENCE) && self.queue.has_result())
+        {
             let Some((placed, payload)) = &mut self.arriving else {
                 let Some(entry) = self.reader.next()? else {
                     self.ending = Some(Ok(()));
