@@ -1,4 +1,4 @@
-//! The switch with which tests and fuzzers hold the vector paths against the portable ones.
+//! Newer instructions where the CPU has them, and the switch with which tests hold them against the portable paths.
 
 #[cfg(any(test, fuzzing))]
 thread_local!(static PORTABLE_ONLY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
@@ -16,6 +16,26 @@ pub(super) fn allowed() -> bool {
     return !PORTABLE_ONLY.get();
     #[cfg(not(any(test, fuzzing)))]
     true
+}
+
+/// Runs `work`, compiled for the newest instructions that the CPU has. Only what is inlined into it gains.
+#[inline(always)]
+pub(super) fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if allowed()
+        && is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+    {
+        #[target_feature(enable = "avx2,bmi1,bmi2")]
+        fn compiled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        #[allow(unsafe_code)]
+        // SAFETY: the CPU has the features that `compiled` needs, as checked above.
+        return unsafe { compiled(work) };
+    }
+    work()
 }
 
 #[cfg(test)]
@@ -36,7 +56,7 @@ mod tests {
         (0..=255).for_each(|byte| input.insert(usize::from(byte) * 29, byte));
         input.extend([0x80; 3000]);
         let has_vectors = |method: &Method| [Algorithm::Mix, Algorithm::Sort].contains(&method.algorithm());
-        for method in Method::all().filter(has_vectors).chain([Algorithm::Pack.into()]) {
+        for method in Method::all().filter(has_vectors).chain([Algorithm::Pack, Algorithm::Words].map(Method::from)) {
             portable_only(false);
             let stream = method.encode(&input).unwrap();
             portable_only(true);

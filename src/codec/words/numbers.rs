@@ -3,8 +3,6 @@
 //! Whether a run is frequent cannot be predicted, and finding out misses the cache. So a batch of runs is first looked
 //! up with no branches, which lets the misses overlap, and only then are the rare ones spelled.
 
-use std::hint::select_unpredictable;
-
 use wide::u8x16;
 
 use super::characters::Characters;
@@ -12,6 +10,7 @@ use super::tally::{Run, Tally};
 use super::{GLUE, MAX_WORD, Padded, Symbol, implies_space, runs};
 use crate::codec::CodecError;
 use crate::codec::bounded::{collect, reserve};
+use crate::codec::vectors::accelerated;
 
 const BATCH: usize = 256;
 /// The frequent runs between two rare ones are copied so many at a time.
@@ -72,7 +71,10 @@ pub(super) fn write(
     let (mut batch, mut filled) = (Batch { numbers: [0; _], doubts: [(0, 0); _], doubt_count: 0, end: 0 }, 0);
     for runs in tally.runs().chunks(BATCH) {
         let start = batch.end;
-        writer.look_up(runs, &mut batch);
+        accelerated(
+            #[inline(always)]
+            || writer.look_up(runs, &mut batch),
+        );
         out.resize(out.len().max(filled + batch.end - start + STRETCH), 0);
         filled += writer.settle(runs, &batch, characters, &mut out[filled..]);
     }
@@ -81,7 +83,7 @@ pub(super) fn write(
 }
 
 impl Writer<'_> {
-    #[inline(never)]
+    #[inline(always)]
     fn look_up(&self, runs: &[Run], batch: &mut Batch) {
         let (text, known, mut end, mut doubt_count) = (self.text, &self.known[..], batch.end, 0);
         for ((&run, place), index) in runs.iter().zip(&mut batch.numbers).zip(0..) {
@@ -91,11 +93,11 @@ impl Writer<'_> {
             let bytes = text.get(end - run.short_len()..).and_then(<[u8]>::first_chunk).unwrap_or(&UNSEEN);
             let [a, b, c, d]: [u8x16; 4] =
                 bytemuck::cast([runs::padded(bytes, run.short_len()), known[usize::from(number)].0]);
-            let is_sure =
-                is_likely & ((a.simd_eq(c) & b.simd_eq(d)).to_bitmask() == 0xFFFF) & !self.needs_glue(run, start);
+            let is_equal = (a.simd_eq(c) & b.simd_eq(d)).to_bitmask() == 0xFFFF;
+            let is_sure = is_likely & is_equal & !self.needs_glue(run, start);
             *place = number;
             batch.doubts[doubt_count % BATCH] = (index, start as u32);
-            doubt_count += select_unpredictable(is_sure, 0, 1);
+            doubt_count += usize::from(!is_sure);
         }
         (batch.end, batch.doubt_count) = (end, doubt_count);
     }

@@ -5,9 +5,8 @@ use std::cmp::Reverse;
 use ::zstd::zstd_safe::CParameter;
 
 use super::{Alphabet, MAX_SYMBOLS, Parse, Speller, Symbol};
-use crate::codec::bounded::{BAD_HEADER, collect, read_length, write_length};
+use crate::codec::bounded::{BAD_HEADER, collect, read_length, write_length, zeros};
 use crate::codec::{Codec, CodecError, Preset, zstd};
-use crate::model::table::Table;
 
 pub(in crate::codec) struct Words;
 
@@ -56,8 +55,7 @@ impl Codec for Words {
         let double = |symbol: usize| [(singles.len() + symbol / 256) as u8, symbol as u8, 2, 0];
         let mut codes = collect((0..parse.counts.len()).map(double))?;
         singles.iter().zip(0..=u8::MAX).for_each(|(&symbol, code)| codes[usize::from(symbol)] = [code, 0, 1, 0]);
-        let mut table = Table::new(preamble.len() + 2 * parse.len())?;
-        let (packed, mut filled) = (&mut *table, preamble.len());
+        let (packed, mut filled) = (&mut zeros(preamble.len() + 2 * parse.len())?[..], preamble.len());
         packed[..filled].copy_from_slice(&preamble);
         parse.for_each(&codes, |code| {
             packed[filled..filled + 2].copy_from_slice(&code[..2]);

@@ -92,7 +92,7 @@ fn mask(view: &View, test: impl Fn([u8x16; 3]) -> u8x16) -> u64 {
 #[inline(always)]
 pub(super) fn padded(bytes: &Padded, len: usize) -> Padded {
     const MASKS: &[u8] = [[0xFF; MAX_WORD], [0xFF; MAX_WORD], [0; MAX_WORD]].as_flattened();
-    let mask = MASKS[2 * MAX_WORD - len % (2 * MAX_WORD)..].first_chunk().expect("the masks reach this far");
+    let mask: &Padded = MASKS[2 * MAX_WORD - len % (2 * MAX_WORD)..].first_chunk().expect("the masks reach this far");
     let [bytes, mask]: [[u8x16; 2]; 2] = bytemuck::cast([*bytes, *mask]);
     bytemuck::cast([bytes[0] & mask[0], bytes[1] & mask[1]])
 }

@@ -9,6 +9,7 @@ use super::runs::{self, STEP, Scanner, Step};
 use super::{MAX_WORD, Padded, Symbol};
 use crate::codec::CodecError;
 use crate::codec::bounded::{reserve, zeros};
+use crate::codec::vectors::accelerated;
 
 /// Long prose has one distinct word in 50 to 200 bytes, and short prose one in 10 to 20. So a table has one slot for
 /// the first of these numbers of bytes, or for the second while that keeps it within so many slots.
@@ -92,7 +93,13 @@ impl Tally {
     pub(super) fn new(text: &[u8], min_count: u16, most: usize) -> Result<Self, CodecError> {
         let [sparse, dense] = BYTES_PER_SLOT.map(|bytes| text.len() / bytes);
         let bits = sparse.max(dense.clamp(16, SMALL_TABLE)).next_power_of_two().ilog2().min(MAX_SLOT_BITS);
-        let (all, mut slots) = (find_runs(text)?, zeros::<Slot>(1 << bits)?);
+        let (all, mut slots) = (
+            accelerated(
+                #[inline(always)]
+                || find_runs(text),
+            )?,
+            zeros::<Slot>(1 << bits)?,
+        );
         for &run in &all {
             let slot = &mut slots[run.slot(bits)];
             let lost = select_unpredictable(*slot < ONE, ONE | Slot::from(run.tag()), slot.wrapping_sub(ONE));
@@ -114,7 +121,7 @@ impl Tally {
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn find_runs(text: &[u8]) -> Result<Vec<Run>, CodecError> {
     let mut all = Vec::new();
     reserve(&mut all, text.len())?;
