@@ -2,6 +2,7 @@
 
 use super::polya::PolyaTree;
 use super::range::{Decoder, Encoder};
+use super::table::OutOfMemory;
 use super::uniform::Uniform;
 use crate::token::{self, TOKEN_COUNT};
 
@@ -65,10 +66,16 @@ impl BaseModel {
         })
     }
 
+    /// Makes room for one more symbol, so that coding it allocates nothing.
+    #[inline]
+    pub(crate) fn reserve(&mut self) -> Result<(), OutOfMemory> {
+        if let Kind::Polya(tree) = &mut self.0 { tree.reserve() } else { Ok(()) }
+    }
+
     /// Codes `symbol`, which must be new to this model.
     pub(crate) fn encode(&mut self, symbol: Symbol, encoder: &mut Encoder) {
         match &mut self.0 {
-            Kind::Polya(tree) => tree.encode(symbol, encoder),
+            Kind::Polya(tree) => _ = tree.code(encoder, symbol),
             Kind::Uniform(uniform) => uniform.encode(symbol, encoder),
         }
     }
@@ -76,7 +83,7 @@ impl BaseModel {
     /// Decodes a symbol that is new to this model; `None` if there is none left.
     pub(crate) fn decode(&mut self, decoder: &mut Decoder) -> Option<Symbol> {
         match &mut self.0 {
-            Kind::Polya(tree) => tree.decode(decoder),
+            Kind::Polya(tree) => tree.code(decoder, 0),
             Kind::Uniform(uniform) => uniform.decode(decoder),
         }
     }

@@ -1,10 +1,16 @@
 //! One interface to both directions of the range coder, so that a model is written once and cannot fall out of step.
 
 use super::range::{Decoder, Encoder};
+use super::table::OutOfMemory;
 
 /// An encoder, which is told each outcome, or a decoder, which ignores what it is told and reads the outcome.
 pub(crate) trait Channel {
     const ENCODES: bool;
+
+    /// Encoding: makes room for `extra` more bytes, so that coding them cannot fail.
+    fn reserve(&mut self, _extra: usize) -> Result<(), OutOfMemory> {
+        Ok(())
+    }
 
     /// Codes a bit that is true with probability `p_true / 65536`, and returns it.
     fn bit(&mut self, bit: bool, p_true: u32) -> bool;
@@ -18,6 +24,10 @@ pub(crate) trait Channel {
 
 impl Channel for Encoder<'_> {
     const ENCODES: bool = true;
+
+    fn reserve(&mut self, extra: usize) -> Result<(), OutOfMemory> {
+        Encoder::reserve(self, extra)
+    }
 
     #[inline(always)]
     fn bit(&mut self, bit: bool, p_true: u32) -> bool {

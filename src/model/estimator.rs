@@ -5,7 +5,7 @@ use super::logistic::squash;
 
 const CELLS: usize = 2048;
 
-/// `VIEWS` tables of corrections to a logit, in 256ths. A question picks one cell of each.
+/// `VIEWS` tables of corrections to a logit, in 256ths. A question picks one cell of each, or of the first few.
 pub(crate) struct Estimator<const VIEWS: usize>([[i32; CELLS]; VIEWS]);
 
 impl<const VIEWS: usize> Estimator<VIEWS> {
@@ -15,16 +15,16 @@ impl<const VIEWS: usize> Estimator<VIEWS> {
 
     /// Codes the answer and learns from it. `guess` is a logit in 256ths.
     #[inline(always)]
-    pub(crate) fn code(
+    pub(crate) fn code<const USED: usize>(
         &mut self,
         channel: &mut impl Channel,
         known: bool,
         guess: i32,
-        cells: [usize; VIEWS],
+        cells: [usize; USED],
         rate: i32,
     ) -> bool {
         let cells = cells.map(|cell| cell % CELLS);
-        let logit = (0..VIEWS).fold(guess, |logit, view| logit.wrapping_add(self.0[view][cells[view]]));
+        let logit = (0..USED).fold(guess, |logit, view| logit.wrapping_add(self.0[view][cells[view]]));
         let p_true = squash(logit >> 8);
         let answer = channel.bit(known, p_true);
         let step = (((i32::from(answer) << 16) - p_true as i32) * rate + 512) >> 10;

@@ -3,6 +3,8 @@
 
 use std::hint::select_unpredictable;
 
+use wide::i16x8;
+
 use super::prefetch::prefetch;
 use super::table::{OutOfMemory, Table};
 
@@ -28,6 +30,7 @@ pub(crate) struct Matcher {
     reach: Reach,
     index_shift: u32,
     hash_shift: u32,
+    max_remembered: u64,
     hash: u64,
     /// The place and check of the run before the last symbol. Looking it up one symbol late hides the cache miss.
     pending: Option<(usize, u32)>,
@@ -48,6 +51,7 @@ impl Matcher {
             reach,
             index_shift: 64 - bits,
             hash_shift: 64u32.div_ceil(reach.span),
+            max_remembered: u64::MAX >> reach.sparsity,
             hash: 0,
             pending: None,
             position: 0,
@@ -71,6 +75,12 @@ impl Matcher {
         (self.position != 0).then(|| history[self.position])
     }
 
+    /// Where that symbol stands.
+    #[inline(always)]
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
     #[inline(always)]
     pub(crate) fn length(&self) -> u32 {
         self.length
@@ -85,6 +95,10 @@ impl Matcher {
     #[inline(always)]
     pub(crate) fn update(&mut self, history: &[u16]) {
         let symbol = history[history.len() - 1];
+        if self.position == 0 && self.pending.is_none() {
+            // Most of the time, in a sparse matcher.
+            return self.hash_run(symbol);
+        }
         if self.position != 0 {
             let missed = history[self.position] != symbol;
             self.misses = self.misses << 1 | u32::from(missed);
@@ -93,13 +107,26 @@ impl Matcher {
         }
         let candidate = self.file_pending(history.len() as u32);
         self.hash_run(symbol);
-        if (candidate != 0) & (self.length < self.reach.span) {
-            let pairs = history[..candidate].iter().rev().zip(history.iter().rev()).take(MAX_VERIFIED);
-            let length = pairs.take_while(|(then, now)| then == now).count() as u32;
+        if candidate != 0 && self.length < self.reach.span {
+            let length = agreement(&history[..candidate], history);
             if length >= self.reach.span {
                 (self.position, self.length, self.misses) = (candidate, length, 0);
             }
         }
+    }
+
+    /// Takes in so many symbols that were predicted, without remembering the runs that they end.
+    #[inline(always)]
+    pub(crate) fn follow(&mut self, count: usize) {
+        (self.position, self.length, self.misses) =
+            (self.position + count, self.length + count as u32, self.misses.unbounded_shl(count as u32));
+    }
+
+    /// Must come between [`Matcher::follow`] and the next update.
+    pub(crate) fn catch_up(&mut self, history: &[u16]) {
+        let run = &history[history.len().saturating_sub(self.reach.span as usize)..];
+        self.hash = run.iter().fold(0, |hash, &symbol| roll(hash, symbol.into(), self.hash_shift));
+        self.pending = None;
     }
 
     /// Files the pending run under `position`, and returns the position that it had before, or 0.
@@ -114,12 +141,26 @@ impl Matcher {
     fn hash_run(&mut self, symbol: u16) {
         self.hash = roll(self.hash, symbol.into(), self.hash_shift);
         let mixed = scramble(self.hash);
-        if mixed.leading_zeros() >= self.reach.sparsity {
+        if mixed <= self.max_remembered {
             let index = (mixed >> self.index_shift) as usize;
             self.pending = Some((index, ((mixed >> 32) as u32) << POSITION_BITS));
             prefetch(&self.places, index);
         }
     }
+}
+
+/// How many symbols at the ends of the two agree, up to [`MAX_VERIFIED`].
+#[inline(never)]
+fn agreement(then: &[u16], now: &[u16]) -> u32 {
+    let (Some(then), Some(now)) = (then.last_chunk::<MAX_VERIFIED>(), now.last_chunk::<MAX_VERIFIED>()) else {
+        return then.iter().rev().zip(now.iter().rev()).take_while(|(then, now)| then == now).count() as u32;
+    };
+    let eights = then.as_chunks::<8>().0.iter().zip(now.as_chunks::<8>().0);
+    let same = eights.enumerate().fold(0, |same, (index, (&then, &now))| {
+        let [then, now]: [i16x8; 2] = bytemuck::cast([then, now]);
+        same | u64::from(then.simd_eq(now).to_bitmask()) << (8 * index)
+    });
+    same.leading_ones()
 }
 
 /// The hash of the last `64 / shift` symbols: older ones are shifted out.

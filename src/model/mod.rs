@@ -10,6 +10,7 @@ pub(crate) mod prefetch;
 pub(crate) mod range;
 pub(crate) mod repeats;
 pub(crate) mod table;
+pub(crate) mod token_map;
 mod uniform;
 
 /// Which of the consecutive `widths` holds `value`. Leaves `value` relative to that one's start.

@@ -2,7 +2,9 @@
 //!
 //! Learning a token makes its neighbours likelier and rules the token itself out.
 
-use super::range::{BIT_PRECISION, Decoder, Encoder};
+use super::channel::Channel;
+use super::range::BIT_PRECISION;
+use super::table::{OutOfMemory, reserve};
 use crate::token::{ERROR_BYTES, TOKEN_COUNT, Token};
 
 /// A node's two pseudo-counts add up to `1 << PRIOR_BITS`, which is half of one observation.
@@ -71,22 +73,17 @@ impl PolyaTree {
         nodes.next_power_of_two() * size_of::<Node>() as u64
     }
 
-    /// Codes and learns `token`, which must be new to this tree.
-    pub(crate) fn encode(&mut self, token: Token, encoder: &mut Encoder) {
-        let coded = self.learn(|middle, p_left| {
-            encoder.encode_bit(token < middle, p_left);
-            token < middle
-        });
-        debug_assert_eq!(coded, Some(token));
+    /// Makes room for one more token, so that [`PolyaTree::code`] allocates nothing.
+    #[inline]
+    pub(crate) fn reserve(&mut self) -> Result<(), OutOfMemory> {
+        // Room comes in powers of two, as `memory` counts on.
+        let (len, most) = (self.nodes.len(), (self.nodes.len() + MAX_DEPTH).min(TOKEN_COUNT as usize));
+        reserve(&mut self.nodes, most.next_power_of_two() - len)
     }
 
-    /// Decodes and learns a token that is new to this tree; `None` if there is none left.
-    pub(crate) fn decode(&mut self, decoder: &mut Decoder) -> Option<Token> {
-        self.learn(|_, p_left| decoder.decode_bit(p_left))
-    }
-
-    /// Walks to an unseen token, asking `goes_left(middle, p_left)` wherever both sides hold one.
-    fn learn(&mut self, mut goes_left: impl FnMut(Token, u32) -> bool) -> Option<Token> {
+    /// Codes and learns a token that is new to this tree, which an encoder passes as `known`; `None` if there is none left.
+    /// A question is asked wherever both sides hold an unseen token.
+    pub(crate) fn code(&mut self, channel: &mut impl Channel, known: Token) -> Option<Token> {
         let (mut low, mut high, mut index) = (0, TOKEN_COUNT, 0);
         let mut path = [(0, 0); MAX_DEPTH];
         let mut depth = 0;
@@ -96,7 +93,9 @@ impl PolyaTree {
                 [0, 0] => return None,
                 [_, 0] => true,
                 [0, _] => false,
-                [left, right] => goes_left(middle, (((left << BIT_PRECISION) / (left + right)) as u32).max(1)),
+                [left, right] => {
+                    channel.bit(known < middle, (((left << BIT_PRECISION) / (left + right)) as u32).max(1))
+                }
             };
             (low, high) = if is_left { (low, middle) } else { (middle, high) };
             let side = usize::from(!is_left);
@@ -125,11 +124,12 @@ impl PolyaTree {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::range::{Decoder, Encoder};
 
     fn encoded(tokens: impl Iterator<Item = Token>) -> Vec<u8> {
         let mut bytes = Vec::new();
         let (mut tree, mut encoder) = (PolyaTree::new(), Encoder::new(&mut bytes));
-        tokens.for_each(|token| tree.encode(token, &mut encoder));
+        tokens.for_each(|token| assert_eq!(tree.code(&mut encoder, token), Some(token)));
         encoder.finish();
         bytes
     }
@@ -139,7 +139,7 @@ mod tests {
         let tokens = (0..TOKEN_COUNT).rev();
         let bytes = encoded(tokens.clone());
         let (mut tree, mut decoder) = (PolyaTree::new(), Decoder::new(&bytes));
-        assert!(std::iter::from_fn(|| tree.decode(&mut decoder)).eq(tokens));
+        assert!(std::iter::from_fn(|| tree.reserve().ok().and_then(|()| tree.code(&mut decoder, 0))).eq(tokens));
         assert!((tree.nodes.capacity() * size_of::<Node>()) as u64 <= PolyaTree::memory(TOKEN_COUNT as usize));
     }
 

@@ -38,6 +38,14 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, extra: usize) -> Result<(), OutOfMe
     items.try_reserve(extra).map_err(|_| OutOfMemory)
 }
 
+/// `len` copies of `item`.
+pub(crate) fn filled<T: Clone>(item: T, len: usize) -> Result<Vec<T>, OutOfMemory> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(len).map_err(|_| OutOfMemory)?;
+    items.resize(len, item);
+    Ok(items)
+}
+
 impl<T: Pod> Table<T> {
     /// A table that will be used densely. If it is large, it lies in huge pages and maps up to two more than it needs.
     pub(crate) fn new(len: usize) -> Result<Self, OutOfMemory> {

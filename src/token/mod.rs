@@ -1,8 +1,10 @@
 //! Bytes to tokens and back. A token is a code point, a byte that is not part of well-formed UTF-8, or the end.
 
 mod reading;
+mod script;
 
 pub(crate) use reading::{Reading, sample};
+pub(crate) use script::Script;
 
 /// A code point (below [`ERROR_BYTES`]), an error byte, or [`END`].
 pub(crate) type Token = u32;

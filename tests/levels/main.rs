@@ -4,6 +4,7 @@
 mod common;
 mod encodings;
 mod planner;
+mod resets;
 #[path = "../common/samples.rs"]
 mod samples;
 mod sizes;

@@ -69,6 +69,7 @@ impl<Coder> RangeCoded<Coder> {
 impl PhraseWriter for RangeCoded<Encoder<'_>> {
     #[inline(always)]
     fn reserve(&mut self) -> Result<(), CodecError> {
+        self.base.reserve()?;
         Ok(self.coder.reserve(MOST_PER_PHRASE)?)
     }
 
@@ -95,6 +96,7 @@ impl PhraseReader for RangeCoded<Decoder<'_>> {
     }
 
     fn single(&mut self, index: u32) -> Result<Symbol, CodecError> {
+        self.base.reserve()?;
         if self.variant.escapes { self.base.decode(&mut self.coder).ok_or(NONE_LEFT) } else { Ok(index) }
     }
 

@@ -1,6 +1,7 @@
 //! The hashes of what came before a token.
 
 use crate::model::matcher::scramble;
+use crate::model::table::OutOfMemory;
 use crate::token::Token;
 
 /// Kinds from this one up make words.
@@ -51,8 +52,9 @@ fn kind(token: Token) -> u32 {
 }
 
 impl Contexts {
-    pub(super) fn new() -> Self {
-        Self { orders: [0; 5], words: [0; 3], in_word: false, kinds: 0, column: 0, followers: bytemuck::zeroed_box() }
+    pub(super) fn new() -> Result<Self, OutOfMemory> {
+        let followers = bytemuck::try_zeroed_box().map_err(|()| OutOfMemory)?;
+        Ok(Self { orders: [0; 5], words: [0; 3], in_word: false, kinds: 0, column: 0, followers })
     }
 
     #[inline(always)]

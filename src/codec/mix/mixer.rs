@@ -5,6 +5,7 @@
 use super::lanes::{LANES, Simd};
 use crate::model::channel::Channel;
 use crate::model::logistic::squash;
+use crate::model::table::{OutOfMemory, filled};
 
 /// Each state gives three inputs: its logit, its logit again once it is well tried, and its probability.
 const INPUTS: usize = 3;
@@ -12,6 +13,22 @@ const INPUTS: usize = 3;
 const SETS: usize = 1024;
 /// Weights learn nothing from an error below this, which saves much time.
 const NEGLIGIBLE: i32 = 256;
+/// The weights of a state's three inputs at the start, out of 16,384: about five sure states are right together.
+const FIRST_WEIGHTS: [i16; INPUTS] = [3000, 0, -1200];
+/// A state with a count above this is well tried.
+const WELL_TRIED: i16 = 12;
+/// Weights learn fast at first. The rate is set anew in each period of questions, until it has long settled.
+const PERIOD: i32 = 4096;
+const SETTLED_RATE: i32 = 20;
+const EARLY_RATE: i32 = 3125;
+const AGE_AT_START: i32 = 18;
+const MAX_AGE: i32 = 1 << 24;
+/// How much a state learns from its own error, out of 32,768. The final error has about as much say, which keeps a state
+/// from learning what the others know already.
+const OWN_SHARE: i16 = 18_000;
+/// A new state starts with this many sixteenths of the final logit, within a limit that keeps it in 16 bits.
+const INHERITED: i32 = 5;
+const MAX_INHERITED: i32 = 2000;
 
 /// By the upper 4 bits of a state: how far its probability lies from a half.
 const LEANINGS: [i16; LANES] = [140, 370, 460, 490, 490, 490, 490, 490, -490, -490, -490, -490, -490, -460, -370, -140];
@@ -39,9 +56,9 @@ pub(super) struct Network<const M: usize> {
 impl<const M: usize> Network<M> {
     pub(super) const MEMORY: u64 = (SETS * size_of::<[Weights; M]>()) as u64;
 
-    pub(super) fn new() -> Self {
-        let first = Weights([[3000; LANES], [0; LANES], [-1200; LANES]]);
-        Self { weights: vec![[first; M]; SETS], final_weights: [[65536 / M as i32; M]; 2], age: 0, rate: 0 }
+    pub(super) fn new() -> Result<Self, OutOfMemory> {
+        let weights = filled([Weights(FIRST_WEIGHTS.map(|weight| [weight; LANES])); M], SETS)?;
+        Ok(Self { weights, final_weights: [[65536 / M as i32; M]; 2], age: 0, rate: 0 })
     }
 
     /// Codes one bit, and updates `states`.
@@ -55,15 +72,15 @@ impl<const M: usize> Network<M> {
         sets: [usize; M],
         final_set: usize,
     ) -> bool {
-        if self.age % 4096 == 0 {
-            self.rate = 20 + 3125 / (self.age / 4096 + 18);
+        if self.age % PERIOD == 0 {
+            self.rate = SETTLED_RATE + EARLY_RATE / (self.age / PERIOD + AGE_AT_START);
         }
-        self.age = (self.age + 1).min((1 << 24) + 1);
+        self.age = (self.age + 1).min(MAX_AGE + 1);
         let old = simd.load(states);
         let (counts, logits) = (simd.and(old, simd.splat(15)), simd.shift::<4>(old));
         let inputs = [
             logits,
-            simd.and(logits, simd.greater(counts, simd.splat(12))),
+            simd.and(logits, simd.greater(counts, simd.splat(WELL_TRIED))),
             simd.and(simd.look_up(&LEANINGS, simd.shift::<12>(old)), simd.greater(counts, simd.splat(0))),
         ];
 
@@ -101,10 +118,13 @@ fn learn<S: Simd>(simd: S, states: S::Vector, bit: bool, logit: i32, error: i32)
     let counts = simd.and(states, simd.splat(15));
     let sign = if bit { 1 } else { -1 };
     let own = simd.look_up(&OWN_ERRORS, simd.shift::<12>(simd.scale(states, simd.splat(sign * i16::MAX))));
-    let own = simd.scale(own, simd.splat(sign * 18000));
+    let own = simd.scale(own, simd.splat(sign * OWN_SHARE));
     let errors = simd.saturating_add(own, simd.splat((error >> 2) as i16));
     let step = simd.scale(errors, simd.look_up(&STEPS, counts));
-    let inherited = simd.and(simd.greater(simd.splat(1), counts), simd.splat((logit.clamp(-2000, 2000) * 5) as i16));
+    let inherited = simd.and(
+        simd.greater(simd.splat(1), counts),
+        simd.splat((logit.clamp(-MAX_INHERITED, MAX_INHERITED) * INHERITED) as i16),
+    );
     let rounding = simd.saturating_sub(simd.splat(8), counts);
     let moved = simd.saturating_add(states, simd.saturating_add(simd.saturating_add(step, inherited), rounding));
     let counts = simd.min(simd.saturating_add(counts, simd.splat(1)), simd.splat(15));

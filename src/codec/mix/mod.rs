@@ -1,4 +1,11 @@
 //! Context mixing over tokens, each coded as its path in a tree that keeps code point order (`format-spec/mix.md`).
+//!
+//! Each turn of a path is one yes-or-no question. Up to 13 contexts, such as the last few tokens or the last two words,
+//! each keep a *state* for it in a hash table: what came of it there before, and how often. The tree's own node and two
+//! match models add three more. Small networks weigh those opinions, and learn whom to trust in what situation.
+//!
+//! That beats PPM because every context has a say at once, and contexts need not be nested. It is affordable because
+//! common tokens have short paths, one cache line serves several turns, and all 16 states are handled as one vector.
 
 mod alphabet;
 #[cfg(target_arch = "x86_64")]
@@ -46,6 +53,11 @@ macro_rules! with_preset {
     }};
 }
 
+/// More bytes than any token's path is coded in, and than one entry of the alphabet is.
+const MAX_CODE: usize = 256;
+/// More than the alphabet and the tree take for each token in them.
+const TREE_BYTES: u64 = 64;
+
 impl Codec for Mix {
     fn presets(&self) -> &'static [Preset] {
         PRESETS
@@ -60,7 +72,7 @@ impl Codec for Mix {
     }
 
     fn decode_memory(&self, preset: u8, limit: usize) -> u64 {
-        let tree = 64 * limit.min(token::END as usize) as u64;
+        let tree = TREE_BYTES * limit.min(token::END as usize) as u64;
         with_preset!(preset, N, M, Slots::<N>::memory(limit) + Network::<M>::MEMORY) + Past::memory(limit) + tree
     }
 }
@@ -85,23 +97,24 @@ impl<const N: usize, const M: usize> Job for Encoding<'_, N, M> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Self::Output {
         let mut tokens = token::Reading::of(self.input).tokens(self.input);
-        let (mut alphabet, symbols, count) = Alphabet::of(tokens.clone());
+        let (mut alphabet, mut symbols, count) = Alphabet::of(tokens.clone())?;
         varint::write(count as u64, self.out);
         if count > 0 {
             let mut encoder = Encoder::new(self.out);
-            alphabet.code(&mut encoder, count);
+            alphabet.code(&mut encoder, count)?;
             let (mut model, mut past) = (Model::<N, M>::new(&alphabet.classes, count)?, Past::new(count)?);
             // Each symbol waits for one turn, while its slots come from memory.
             let mut waiting = None;
             for _ in 0..=count {
                 let mut next = None;
                 if let Some(token) = tokens.next() {
-                    let (situation, symbol) = (past.situation(), symbols[token as usize]);
+                    let (situation, symbol) = (past.situation(), *symbols.entry(token)?);
                     model.prefetch(&situation, symbol);
                     past.push(symbol, token)?;
                     next = Some((situation, symbol));
                 }
                 if let Some((situation, symbol)) = &waiting {
+                    encoder.reserve(MAX_CODE)?;
                     model.code(simd, &mut encoder, situation, *symbol);
                 }
                 waiting = next;
@@ -127,7 +140,7 @@ impl<const N: usize, const M: usize> Job for Decoding<'_, N, M> {
         let mut decoder = Decoder::new(self.stream);
         if count > 0 {
             let mut alphabet = Alphabet::default();
-            if !alphabet.code(&mut decoder, count) {
+            if !alphabet.code(&mut decoder, count)? {
                 return Err(BAD_HEADER);
             }
             let (mut model, mut past) = (Model::<N, M>::new(&alphabet.classes, count)?, Past::new(count)?);

@@ -6,15 +6,25 @@ use super::past::{Guess, Situation, UNBROKEN};
 use super::slots::Slots;
 use super::tree::{LEAF, PIECE, Tree};
 use crate::model::channel::Channel;
-use crate::model::table::OutOfMemory;
+use crate::model::table::{OutOfMemory, filled};
 
 /// The lanes that no hashed context takes.
 const NODE_LANE: usize = LANES - 3;
 const MATCH_LANES: [usize; 2] = [LANES - 2, LANES - 1];
 const MATCH_STATES: usize = 1024;
+/// Where a match model's states start, for a path after a long match has failed, and for the question whether it goes on.
+const REFUTED_VIEWS: usize = 256;
+const LONG_MATCH_VIEWS: usize = 512;
+/// The same two cases as [`Question::offers`].
+const AFTER_LONG_MATCH: usize = 14;
+const IN_LONG_MATCH: usize = 15;
+/// A node's state starts as if tried this often, since the alphabet's weights are known to be right.
+const PRIOR_COUNT: i16 = 12;
+/// One mixer picks its weights by which of so many contexts, after the first, have been met before.
+const WATCHED_LANES: usize = 5;
 
 /// Stands for a node, and for a piece, in the question whether a long match goes on.
-const LONG_MATCH: u32 = 0;
+const MATCH_NODE: u32 = 0;
 
 /// One yes-or-no question.
 struct Question {
@@ -23,8 +33,8 @@ struct Question {
     cell: usize,
     /// The state to take for each match model.
     views: [usize; 2],
-    /// What the match models have to offer, from 0 to 15.
-    mood: usize,
+    /// What the match models have to offer: 0 to 8 by how sound each is, or one of the two below.
+    offers: usize,
     depth: usize,
 }
 
@@ -41,12 +51,14 @@ pub(super) struct Model<const N: usize, const M: usize> {
 impl<const N: usize, const M: usize> Model<N, M> {
     /// A model for `count` tokens of an alphabet with these classes.
     pub(super) fn new(classes: &[u8], count: usize) -> Result<Self, OutOfMemory> {
-        let tree = Tree::new(classes);
+        let tree = Tree::new(classes)?;
+        let mut node_states = filled(0, tree.nodes.len())?;
+        node_states.iter_mut().zip(&tree.nodes).for_each(|(state, node)| *state = node.prior << 4 | PRIOR_COUNT);
         Ok(Self {
-            node_states: tree.nodes.iter().map(|node| node.prior << 4 | 12).collect(),
+            node_states,
             tree,
             slots: Slots::new(count)?,
-            network: Network::new(),
+            network: Network::new()?,
             match_states: [[0; MATCH_STATES]; 2],
         })
     }
@@ -55,7 +67,7 @@ impl<const N: usize, const M: usize> Model<N, M> {
     #[inline(always)]
     pub(super) fn prefetch(&self, situation: &Situation<N>, symbol: u32) {
         if situation.in_long_match {
-            return self.slots.prefetch(&situation.hashes, LONG_MATCH);
+            return self.slots.prefetch(&situation.hashes, MATCH_NODE);
         }
         let mut piece = self.tree.last_pieces[symbol as usize];
         while piece != LEAF {
@@ -75,10 +87,15 @@ impl<const N: usize, const M: usize> Model<N, M> {
         if situation.in_long_match {
             let [first, second] = situation.guesses;
             let agree = usize::from(second.trust > 0 && second.symbol == first.symbol);
-            let views = [512 + 2 * first.trust + agree, 512 + 2 * second.trust + agree];
-            let question =
-                Question { node: LONG_MATCH, cell: first.symbol as usize % PIECE, views, mood: 15, depth: 0 };
-            self.slots.fetch(&situation.hashes, LONG_MATCH);
+            let views = [first, second].map(|guess| LONG_MATCH_VIEWS + 2 * guess.trust + agree);
+            let question = Question {
+                node: MATCH_NODE,
+                cell: first.symbol as usize % PIECE,
+                views,
+                offers: IN_LONG_MATCH,
+                depth: 0,
+            };
+            self.slots.fetch(&situation.hashes, MATCH_NODE);
             let goes_on = self.ask(simd, channel, situation, question, known == first.symbol);
             self.slots.put_back();
             if goes_on {
@@ -101,16 +118,17 @@ impl<const N: usize, const M: usize> Model<N, M> {
                 let node = self.tree.nodes[at as usize];
                 let agree = (first.trust > 0) & (second.trust > 0) & ((first.symbol >= at) == (second.symbol >= at));
                 let view = |guess: Guess| {
-                    let view = 256 * usize::from(refuted)
+                    let view = REFUTED_VIEWS * usize::from(refuted)
                         + 4 * guess.trust
                         + 2 * usize::from(agree)
                         + usize::from(guess.symbol >= at);
                     view * usize::from(guess.trust > 0)
                 };
                 let offer = |guess: Guess| usize::from(guess.trust > 0) + usize::from(guess.trust > UNBROKEN);
-                let mood = if refuted & (first.trust > 0) { 14 } else { 3 * offer(first) + offer(second) };
+                let offers =
+                    if refuted & (first.trust > 0) { AFTER_LONG_MATCH } else { 3 * offer(first) + offer(second) };
                 let question =
-                    Question { node: at, cell: node.cell.into(), views: [view(first), view(second)], mood, depth };
+                    Question { node: at, cell: node.cell.into(), views: [view(first), view(second)], offers, depth };
                 let right = self.ask(simd, channel, situation, question, known >= at);
                 first.trust *= usize::from(right == (first.symbol >= at));
                 second.trust *= usize::from(right == (second.symbol >= at));
@@ -149,11 +167,11 @@ impl<const N: usize, const M: usize> Model<N, M> {
             states[MATCH_LANES[index]] = self.match_states[index][question.views[index] % MATCH_STATES];
         }
 
-        let in_match = usize::from(question.node == LONG_MATCH);
-        let seen = (0..5).fold(0, |seen, index| seen | usize::from(states[1 + index] & 15 != 0) << index);
+        let in_match = usize::from(question.node == MATCH_NODE);
+        let seen = (0..WATCHED_LANES).fold(0, |seen, index| seen | usize::from(states[1 + index] & 15 != 0) << index);
         let sets = [
             node,
-            32 * question.mood + seen,
+            (question.offers << WATCHED_LANES) + seen,
             4 * usize::from(situation.kinds) + question.depth.min(3),
             2 * usize::from(situation.previous) + in_match,
         ];

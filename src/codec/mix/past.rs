@@ -6,11 +6,14 @@ use crate::model::matcher::{MAX_HISTORY, Matcher, Reach};
 use crate::model::table::OutOfMemory;
 use crate::token::Token;
 
+/// A long span finds the sure match, and a short one the most recent.
 const REACHES: [Reach; 2] = [Reach { span: 22, sparsity: 0 }, Reach { span: 6, sparsity: 0 }];
 /// From this length on, one bit says whether the first match goes on.
-const LONG_MATCH: u32 = 48;
+const SURE_LENGTH: u32 = 48;
 /// Trust up to this is that of a match with no recent miss.
 pub(super) const UNBROKEN: usize = 21;
+/// Trust grows by two for each doubling of the length, up to this.
+const MAX_LENGTH: u32 = 1023;
 
 /// What a match model expects.
 #[derive(Clone, Copy, Default)]
@@ -45,7 +48,7 @@ impl Past {
         history.try_reserve_exact(count.min(MAX_HISTORY) + 1).map_err(|_| OutOfMemory)?;
         history.push(0);
         let matchers = [Matcher::new(REACHES[0], count)?, Matcher::new(REACHES[1], count)?];
-        Ok(Self { contexts: Contexts::new(), history, matchers, count })
+        Ok(Self { contexts: Contexts::new()?, history, matchers, count })
     }
 
     pub(super) fn memory(count: usize) -> u64 {
@@ -82,7 +85,7 @@ impl Past {
         Situation {
             hashes: self.contexts.hashes(if lead.trust == 0 { 0 } else { u64::from(lead.symbol) + 1 }),
             guesses,
-            in_long_match: first.length() >= LONG_MATCH,
+            in_long_match: first.length() >= SURE_LENGTH,
             previous: self.history[self.history.len() - 1],
             kinds: self.contexts.kinds as u8,
         }
@@ -91,7 +94,7 @@ impl Past {
     #[inline(always)]
     fn guess(&self, matcher: &Matcher) -> Guess {
         let Some(symbol) = matcher.predicted(&self.history) else { return Guess::default() };
-        let length = (lg(matcher.length().min(1023) + 1) >> 7) as usize;
+        let length = (lg(matcher.length().min(MAX_LENGTH) + 1) >> 7) as usize;
         let misses = (matcher.misses() & 0xFFFF).count_ones().min(2) as usize;
         Guess { symbol: symbol.into(), trust: 1 + length + UNBROKEN * misses }
     }

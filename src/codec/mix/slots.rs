@@ -7,6 +7,13 @@ use crate::model::matcher::scramble;
 use crate::model::prefetch::prefetch;
 use crate::model::table::{OutOfMemory, Table};
 
+/// The pairs of slots for each context. A short text meets a new context at nearly every token, and gets a pair for
+/// each; a long one has more use for speed.
+const SHORT_TEXT: usize = 1 << 14;
+const TOKENS_PER_PAIR: usize = 6;
+const MIN_PAIRS: usize = 64;
+const MAX_PAIRS: usize = 1 << 19;
+
 /// A state for each node of the piece, then a check.
 pub(super) type Slot = [i16; PIECE + 1];
 
@@ -28,9 +35,8 @@ impl<const N: usize> Slots<N> {
         (Self::pairs(count) * size_of::<[Slot; 2]>()) as u64 + (4 << 20)
     }
 
-    /// A short text meets a new context at nearly every token; a long one has more use for speed.
     fn pairs(count: usize) -> usize {
-        N * (count.min(1 << 14) + count / 6).clamp(64, 1 << 19)
+        N * (count.min(SHORT_TEXT) + count / TOKENS_PER_PAIR).clamp(MIN_PAIRS, MAX_PAIRS)
     }
 
     /// The pair and the check of a context and a piece.

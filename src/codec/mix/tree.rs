@@ -3,11 +3,16 @@
 use std::ops::Range;
 
 use crate::model::logistic::lg;
+use crate::model::table::{OutOfMemory, filled, reserve};
 
 /// The inner nodes of one piece.
 pub(super) const PIECE: usize = 15;
 /// Stands for a child that is a leaf.
 pub(super) const LEAF: u32 = 0;
+
+/// A side's share is counted in this many parts, plus a few, since weights are only powers of two.
+const SHARES: u64 = 1024;
+const LEAST_SHARE: u32 = 8;
 
 /// An inner node. Its index is the first symbol on its right.
 #[derive(Clone, Copy, Default)]
@@ -30,15 +35,16 @@ pub(super) struct Tree {
 
 impl Tree {
     /// The tree for symbols that weigh `1 << class`.
-    pub(super) fn new(classes: &[u8]) -> Self {
+    pub(super) fn new(classes: &[u8]) -> Result<Self, OutOfMemory> {
         let mut sums = vec![0u64];
+        reserve(&mut sums, classes.len())?;
         sums.extend(classes.iter().scan(0, |sum, class| {
             *sum += 1 << class;
             Some(*sum)
         }));
         let weight = |range: &Range<usize>| sums[range.end] - sums[range.start];
-        let mut nodes = vec![Node::default(); classes.len()];
-        let mut last_pieces = vec![LEAF; classes.len()];
+        let mut nodes = filled(Node::default(), classes.len())?;
+        let mut last_pieces = filled(LEAF, classes.len())?;
         let root = split(&sums, &(0..classes.len()));
 
         let mut pieces = vec![(0..classes.len(), LEAF); usize::from(root != LEAF)];
@@ -52,7 +58,7 @@ impl Tree {
                 let Some(range) = heaviest.map(|index| frontier.swap_remove(index)) else { break };
                 let at = split(&sums, &range) as usize;
                 let sides = [range.start..at, at..range.end];
-                let share = |side| lg((weight(side) * 1024 / weight(&range)) as u32 + 8);
+                let share = |side| lg((weight(side) * SHARES / weight(&range)) as u32 + LEAST_SHARE);
                 let prior = (share(&sides[1]) - share(&sides[0])) as i16;
                 nodes[at] =
                     Node { children: sides.each_ref().map(|side| split(&sums, side)), cell, prior, piece_above };
@@ -60,7 +66,7 @@ impl Tree {
             }
             pieces.extend(frontier.into_iter().map(|below| (below, piece_root)));
         }
-        Self { nodes, root, last_pieces }
+        Ok(Self { nodes, root, last_pieces })
     }
 }
 

@@ -9,6 +9,9 @@ use crate::model::base::Base;
 use crate::model::range::{Decoder, Encoder};
 use model::Model;
 
+/// More bytes than any symbol is coded in.
+const MAX_CODE: usize = 128;
+
 /// A row of the paper's Table 3. `alpha` and `beta` are in thousandths.
 pub(super) struct Variant {
     base: Base,
@@ -26,6 +29,7 @@ impl Variant {
         let (mut model, mut encoder) = (Model::new(self), Encoder::new(out));
         loop {
             let (symbol, len) = self.base.first(input);
+            encoder.reserve(MAX_CODE)?;
             model.encode(symbol, &mut encoder)?;
             if len == 0 {
                 encoder.finish();

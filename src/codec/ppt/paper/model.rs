@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Variant;
 use super::tree::{self, Context, Entry, GROUP, MAX_ROOT_LEN, ROOT, Tree};
 use crate::codec::CodecError;
-use crate::codec::bounded::NONE_LEFT;
+use crate::codec::bounded::{NONE_LEFT, reserve};
 use crate::model::base::{BaseModel, Symbol};
 use crate::model::locate;
 use crate::model::range::{Decoder, Encoder};
@@ -129,6 +129,8 @@ impl<'a> Model<'a> {
     pub(super) fn encode(&mut self, symbol: Symbol, encoder: &mut Encoder) -> Result<(), CodecError> {
         let id = self.ids.get(&symbol).copied();
         if descend(&mut self.tree, self.variant, |offer| offer.encode(id, encoder))?.is_none() {
+            self.base.reserve()?;
+            self.ids.try_reserve(1).map_err(|_| CodecError::OutOfMemory)?;
             self.base.encode(symbol, encoder);
             self.ids.insert(symbol, self.ids.len() as u16);
         }
@@ -140,6 +142,11 @@ impl<'a> Model<'a> {
         let symbol = match descend(&mut self.tree, self.variant, |offer| offer.decode(&mut self.widths, decoder))? {
             Some(id) => self.symbols[usize::from(id)],
             None => {
+                self.base.reserve()?;
+                reserve(&mut self.symbols, 1)?;
+                // No offer is longer than the alphabet.
+                self.widths.clear();
+                reserve(&mut self.widths, self.symbols.len() + 1)?;
                 let symbol = self.base.decode(decoder).ok_or(NONE_LEFT)?;
                 self.symbols.push(symbol);
                 symbol

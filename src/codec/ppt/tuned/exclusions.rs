@@ -6,27 +6,34 @@ use wide::{i16x8, u16x8};
 
 use super::trie::{Entry, MAX_LIST, Symbol};
 use crate::model::channel::Channel;
+use crate::model::table::OutOfMemory;
 
 pub(super) struct Exclusions {
     /// A symbol is ruled out if its stamp is `floor` or more. In an encoder, the excess is its index in the last list offered.
-    stamps: Box<[u32; 1 << 16]>,
+    stamps: Box<[u32]>,
     floor: u32,
     /// Where each entry's interval starts, in the last list offered.
     starts: [u16; MAX_LIST],
 }
 
 impl Exclusions {
-    pub(super) fn new() -> Self {
-        Self { stamps: bytemuck::zeroed_box(), floor: 0, starts: [0; MAX_LIST] }
+    /// For an alphabet of up to so many `symbols`.
+    pub(super) fn new(symbols: usize) -> Result<Self, OutOfMemory> {
+        let stamps = bytemuck::try_zeroed_slice_box(symbols).map_err(|()| OutOfMemory)?;
+        Ok(Self { stamps, floor: 0, starts: [0; MAX_LIST] })
+    }
+
+    /// Keeps the stamps from running out in the next million symbols.
+    pub(super) fn renew(&mut self) {
+        if self.floor > u32::MAX / 4 {
+            self.stamps.fill(0);
+            self.floor = 0;
+        }
     }
 
     /// Rules out `symbol` and nothing else.
     #[inline(always)]
     pub(super) fn start_with(&mut self, symbol: Symbol) {
-        if self.floor > u32::MAX / 4 {
-            self.stamps.fill(0);
-            self.floor = 0;
-        }
         self.floor += MAX_LIST as u32;
         self.stamps[usize::from(symbol)] = self.floor;
     }

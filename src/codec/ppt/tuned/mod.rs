@@ -1,109 +1,130 @@
-//! PPM over tokens with inherited counts, secondary estimation and a match model (`format-spec/ppt-tuned.md`).
+//! PPM over tokens, tuned for size and speed (`format-spec/ppt-tuned.md`).
+//!
+//! The state is a trie of the contexts that have occurred twice, each with a list of the symbols that have followed it
+//! and their counts. A symbol is looked for in the longest context first, and then in ever shorter ones, without the
+//! symbols that were refused above. Three things make that better than plain PPM:
+//!
+//! - The likeliest symbol, the *favourite*, gets a yes-or-no question of its own. More than half of all symbols end
+//!   there, with no list read.
+//! - That question, and whether to escape, are not left to the counts. Estimators learn how far the counts are off.
+//! - A new entry or context starts with a count inherited from the shorter context, so it is of use at once.
+//!
+//! A match model finds what the contexts are too short to see. In `tuned` it nominates the favourite. In
+//! `brisk` it takes over for as long as it is right: see [`runs`].
 
 mod exclusions;
 mod learn;
 mod model;
 mod root;
+mod rules;
+mod runs;
 mod shape;
 mod trie;
 
-use self::model::{Model, NOVEL};
+use self::model::Model;
 use self::shape::Shape;
-use self::trie::{Entry, SLACK};
-use crate::codec::bounded::{self, BAD_HEADER, CUT_OFF, NONE_LEFT};
-use crate::codec::{CodecError, repeats};
+use self::trie::{Entry, SLACK, Symbol};
+use crate::codec::CodecError;
+use crate::codec::bounded::{self, BAD_HEADER, CUT_OFF};
 use crate::model::matcher::{MAX_HISTORY, Matcher};
 use crate::model::polya::PolyaTree;
 use crate::model::range::{Decoder, Encoder};
-use crate::model::table::Table;
-use crate::token::{self, END, Reading};
+use crate::model::table::{Table, reserve};
+use crate::model::token_map::TokenMap;
+use crate::token::{self, Reading};
 use crate::varint;
 
-const QUICK: u8 = 4;
+/// `quick` decodes as `tuned` does. Only the shape that its encoder picks differs.
+pub(super) const QUICK: u8 = 4;
+pub(super) const BRISK: u8 = 5;
 
-/// The contexts of a block this short stay in the cache, where long ones cost little time.
-const CACHED: usize = 256 << 10;
+/// The model starts afresh once its contexts take more units than this for each byte of the block, or in all.
+const UNITS_PER_BYTE: usize = 16;
+const MAX_UNITS: usize = 24 << 20;
+/// More than any token is coded in, or spelled in.
+const MAX_CODE: usize = 80;
+const MAX_SPELLING: usize = 4;
+/// More than the tables of fixed size take, with those that grow with the alphabet and what huge pages round up.
+const FIXED_MEMORY: u64 = 10 << 20;
 
-/// Presets differ only in this choice. In markup, long contexts save enough to be worth their time.
-fn shape(preset: u8, input: &[u8], reading: Reading) -> Shape {
-    match (preset, repeats::abound(input)) {
-        (QUICK, false) => Shape::new(4, 3, 3),
-        (QUICK, true) => Shape::new(5, 5, 1),
-        // In a legacy encoding a character may be two tokens.
-        (_, false) if input.len() <= CACHED || reading == Reading::Bytewise => Shape::new(6, 5, 0),
-        (_, false) if has_long_words(input) => Shape::new(5, 3, 3),
-        (_, false) => Shape::new(5, 4, 3),
-        (_, true) => Shape::new(8, 8, 0),
-    }
-}
-
-/// Whether words average five tokens or more. The end of one then says little about the next.
-fn has_long_words(input: &[u8]) -> bool {
-    let (mut letters, mut words, mut in_word) = (0, 0, false);
-    for token in token::sample(input) {
-        let is_letter = !shape::separates_words(token);
-        letters += usize::from(is_letter);
-        words += usize::from(is_letter && !in_word);
-        in_word = is_letter;
-    }
-    letters >= 5 * words
-}
-
-/// The model starts afresh once its contexts take more units than this.
 fn budget(len: usize) -> usize {
-    len.saturating_mul(16).min(24 << 20)
+    len.saturating_mul(UNITS_PER_BYTE).min(MAX_UNITS)
 }
 
-pub(super) fn encode(preset: u8, mut input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
-    let (reading, len) = (Reading::of(input), input.len());
-    let shape = shape(preset, input, reading);
+fn arena(len: usize) -> Result<Table<Entry>, CodecError> {
+    Ok(Table::new(budget(len) + trie::slack(len))?)
+}
+
+pub(super) fn encode(preset: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
+    let reading = Reading::of(input);
+    let shape = Shape::choose(preset, input, reading);
+    reserve(out, MAX_CODE)?;
     out.push(shape.0);
-    varint::write(len as u64, out);
-    let mut encoder = Encoder::new(out);
-    let (budget, mut units) = (budget(len), Table::new(budget(len) + SLACK)?);
+    varint::write(input.len() as u64, out);
+    let code = if preset == BRISK { encode_tokens::<true> } else { encode_tokens::<false> };
+    code(shape, reading, input, Encoder::new(out))
+}
+
+fn encode_tokens<const IS_BRISK: bool>(
+    shape: Shape,
+    reading: Reading,
+    mut input: &[u8],
+    mut encoder: Encoder,
+) -> Result<(), CodecError> {
+    let (len, mut symbols) = (input.len(), Vec::new());
+    let mut units = arena(len)?;
     while !input.is_empty() {
-        let (mut model, mut base) = (Model::new(&mut units, shape, len)?, PolyaTree::new());
-        // Each token's symbol plus one, so that untouched pages stand for novel tokens.
-        let symbols = &mut *Table::<u16>::sparse(END as usize)?;
-        while !input.is_empty() && !model.is_full(budget) {
-            let (token, token_len) = reading.first(input);
-            input = &input[token_len..];
-            let known = symbols[token as usize].wrapping_sub(1);
-            let symbol = model.code(&mut encoder, known);
-            if known == NOVEL {
-                base.encode(token, &mut encoder);
-                symbols[token as usize] = symbol + 1;
-                model.introduce(token);
+        let mut model = Model::<IS_BRISK>::new(&mut units, shape, len)?;
+        // Each token's symbol plus one, or 0 if it is novel.
+        let mut numbers = TokenMap::<Symbol>::new();
+        while let count @ 1.. = model.prepare(budget(len), input.len())? {
+            symbols.clear();
+            reserve(&mut symbols, count)?;
+            while symbols.len() < count && !input.is_empty() {
+                let (token, token_len) = reading.first(input);
+                input = &input[token_len..];
+                let number = numbers.entry(token)?;
+                if *number == 0 {
+                    model.root.tokens.push(token);
+                    *number = model.root.tokens.len() as Symbol;
+                }
+                symbols.push(*number - 1);
             }
+            encoder.reserve(MAX_CODE * (count + 1))?;
+            model.code(&mut encoder, &symbols, symbols.len())?;
         }
     }
     encoder.finish();
     Ok(())
 }
 
-pub(super) fn decode(stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
+pub(super) fn decode(preset: u8, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
     let (&shape, mut stream) = stream.split_first().ok_or(BAD_HEADER)?;
     let len = bounded::read_length(&mut stream, limit)?;
-    let mut decoder = Decoder::new(stream);
-    let (budget, mut units) = (budget(len), Table::new(budget(len) + SLACK)?);
-    // Each token is written as four bytes and then cut.
-    out.try_reserve_exact(len + 4).map_err(|_| CodecError::OutOfMemory)?;
+    let code = if preset == BRISK { decode_tokens::<true> } else { decode_tokens::<false> };
+    code(Shape(shape), len, Decoder::new(stream), out)
+}
+
+fn decode_tokens<const IS_BRISK: bool>(
+    shape: Shape,
+    len: usize,
+    mut decoder: Decoder,
+    out: &mut Vec<u8>,
+) -> Result<(), CodecError> {
+    let mut units = arena(len)?;
+    out.try_reserve_exact(len + MAX_SPELLING).map_err(|_| CodecError::OutOfMemory)?;
     while out.len() < len {
-        let (mut model, mut base) = (Model::new(&mut units, Shape(shape), len)?, PolyaTree::new());
-        let mut spellings = Vec::new();
-        while out.len() < len && !model.is_full(budget) {
-            let symbol = usize::from(model.code(&mut decoder, NOVEL));
-            if symbol == spellings.len() {
-                let token = base.decode(&mut decoder).filter(|&token| token != END).ok_or(NONE_LEFT)?;
-                spellings.push(token::spell(token));
-                model.introduce(token);
-            }
-            let (bytes, token_len) = spellings[symbol];
-            out.extend_from_slice(&bytes);
-            out.truncate(out.len() - 4 + token_len);
+        let (mut model, mut spellings) = (Model::<IS_BRISK>::new(&mut units, shape, len)?, Vec::new());
+        while let count @ 1.. = model.prepare(budget(len), len.saturating_sub(out.len()).div_ceil(MAX_SPELLING))? {
+            let coded = model.code(&mut decoder, &[], count);
             if decoder.overran() {
                 return Err(CUT_OFF);
             }
+            coded?;
+            let novel = &model.root.tokens[spellings.len()..];
+            reserve(&mut spellings, novel.len())?;
+            spellings.extend(novel.iter().map(|&token| token::spell(token)));
+            spell(&model.history[model.history.len() - count..], &spellings, out);
         }
     }
     if out.len() > len {
@@ -112,7 +133,21 @@ pub(super) fn decode(stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(
     bounded::expect_end(&decoder)
 }
 
+/// Writes each token as four bytes, of which the next may overwrite some.
+fn spell(symbols: &[Symbol], spellings: &[([u8; MAX_SPELLING], usize)], out: &mut Vec<u8>) {
+    let mut end = out.len();
+    out.resize(end + MAX_SPELLING * symbols.len(), 0);
+    let room = &mut out[..];
+    for &symbol in symbols {
+        let (bytes, len) = spellings[usize::from(symbol)];
+        room[end..end + MAX_SPELLING].copy_from_slice(&bytes);
+        end += len;
+    }
+    out.truncate(end);
+}
+
 pub(super) fn memory(len: usize) -> u64 {
-    let contexts = (budget(len) + SLACK) * size_of::<Entry>() + 2 * len.min(MAX_HISTORY);
-    contexts as u64 + Matcher::memory(len) + PolyaTree::memory(len.min(NOVEL.into())) + (10 << 20)
+    let contexts =
+        (budget(len) + SLACK) * size_of::<Entry>() + (size_of::<Symbol>() + size_of::<u8>()) * len.min(MAX_HISTORY);
+    contexts as u64 + Matcher::memory(len) + PolyaTree::memory(len.min(root::MAX_SYMBOLS)) + FIXED_MEMORY
 }

@@ -3,191 +3,253 @@
 use std::hint::select_unpredictable;
 
 use super::exclusions::Exclusions;
-use super::root::Root;
-use super::shape::{Shape, separates_words};
-use super::trie::{Address, Context, Entry, ROOT, Symbol, Trie, UNBUILT};
+use super::root::{MAX_SYMBOLS, Root};
+use super::rules::{self, PERIOD};
+use super::runs::BROKE;
+use super::shape::Shape;
+use super::trie::{Address, Context, Entry, ROOT, SLACK, Symbol, Trie, UNBUILT};
+use crate::codec::CodecError;
 use crate::model::channel::Channel;
 use crate::model::estimator::Estimator;
 use crate::model::logistic::lg;
 use crate::model::matcher::{MAX_HISTORY, Matcher};
-use crate::model::prefetch::prefetch;
-use crate::model::table::OutOfMemory;
-use crate::token::Token;
+use crate::model::prefetch::prefetch_address;
+use crate::model::table::{OutOfMemory, reserve};
 
-/// What an encoder passes for a token that has no symbol yet.
-pub(super) const NOVEL: Symbol = Symbol::MAX;
+/// Opens the history, so that there is always a previous symbol and no link is 0.
+const FILLER: Symbol = Symbol::MAX;
+/// How many lengths of a match the favourite's estimator tells apart, two to each doubling.
+const MATCH_STRENGTHS: usize = 20;
+/// The outcome of a symbol that took two escapes or more.
+const FAR_DOWN: usize = 3;
 
-pub(super) struct Model<'a> {
+/// Two symbols as a cell. The factor is about the letters of an alphabet, so that common pairs seldom collide.
+#[inline(always)]
+pub(super) fn pair(symbol: Symbol, previous: Symbol) -> usize {
+    usize::from(symbol) * 37 + usize::from(previous)
+}
+
+pub(super) struct Model<'a, const IS_BRISK: bool> {
     pub(super) trie: Trie<'a>,
     pub(super) root: Root,
     pub(super) history: Vec<Symbol>,
-    matcher: Matcher,
+    /// In `brisk`, how each symbol of the history was coded.
+    pub(super) marks: Vec<u8>,
+    pub(super) matcher: Matcher,
     pub(super) shape: Shape,
     /// The longest context that is built.
     pub(super) top: Address,
-    exclusions: Exclusions,
-    /// Two bits for each recent symbol: 0 for the favourite, else one more than its escapes, up to 3.
+    /// Whether a run has left `top` behind.
+    pub(super) is_top_stale: bool,
+    pub(super) exclusions: Exclusions,
+    /// Two bits for each recent symbol: 0 for the favourite, else one more than its escapes, up to [`FAR_DOWN`].
     outcomes: usize,
     /// How fast the estimators learn.
-    rate: i32,
+    rates: (i32, i32),
     favourite: Estimator<4>,
     escape: Estimator<3>,
     novelty: Estimator<1>,
+    pub(super) run: Estimator<2>,
 }
 
-impl<'a> Model<'a> {
+impl<'a, const IS_BRISK: bool> Model<'a, IS_BRISK> {
     /// An empty model for a block of `len` bytes.
     pub(super) fn new(units: &'a mut [Entry], shape: Shape, len: usize) -> Result<Self, OutOfMemory> {
-        let mut history = Vec::new();
-        history.try_reserve_exact(len.min(MAX_HISTORY) + 1).map_err(|_| OutOfMemory)?;
-        history.push(NOVEL);
+        let (mut history, mut marks, most) = (Vec::new(), Vec::new(), len.min(MAX_HISTORY) + 1);
+        reserve(&mut history, most)?;
+        reserve(&mut marks, if IS_BRISK { most } else { 1 })?;
+        history.push(FILLER);
+        marks.push(0);
         Ok(Self {
             trie: Trie::new(units),
-            root: Root::default(),
+            root: Root::new(),
             history,
-            matcher: Matcher::new(shape.reach(), len)?,
+            marks,
+            matcher: Matcher::new(shape.reach(IS_BRISK), len)?,
             shape,
             top: ROOT,
-            exclusions: Exclusions::new(),
+            is_top_stale: false,
+            exclusions: Exclusions::new(len.min(MAX_SYMBOLS))?,
             outcomes: 0,
-            rate: 0,
+            rates: (0, 0),
             favourite: Estimator::new(),
             escape: Estimator::new(),
             novelty: Estimator::new(),
+            run: Estimator::new(),
         })
     }
 
-    /// Whether the model must be replaced by a fresh one before the next symbol.
-    #[inline(always)]
-    pub(super) fn is_full(&self, budget: usize) -> bool {
-        self.trie.used() > budget || self.history.len() == MAX_HISTORY || self.root.len() == usize::from(NOVEL)
+    /// Makes ready for up to `wanted` symbols, and returns how many may be coded with no check between them. That is
+    /// 0 if the model must be replaced by a fresh one.
+    pub(super) fn prepare(&mut self, budget: usize, wanted: usize) -> Result<usize, OutOfMemory> {
+        let coded = self.history.len() - 1;
+        let units_allow = budget.checked_sub(self.trie.used()).map_or(0, |free| free / SLACK + 1);
+        let others_allow = (MAX_HISTORY - self.history.len()).min(MAX_SYMBOLS - self.root.len());
+        let count = wanted.min(units_allow).min(others_allow).min(PERIOD - coded % PERIOD);
+        self.rates = rules::rates(coded / PERIOD, IS_BRISK);
+        self.root.reserve(count)?;
+        self.exclusions.renew();
+        Ok(count)
     }
 
-    /// Says which token the latest novel symbol stands for.
-    pub(super) fn introduce(&mut self, token: Token) {
-        self.root.separators.push(separates_words(token));
-    }
-
-    /// Codes a symbol and returns it. For a novel token it returns the next free symbol.
-    #[inline(always)]
-    pub(super) fn code<C: Channel>(&mut self, channel: &mut C, known: Symbol) -> Symbol {
-        if self.history.len() % 1024 == 1 {
-            self.rate = 46 + 1366 / ((self.history.len() >> 10) as i32 + 10);
-        }
-        let symbol =
-            if self.top == ROOT { self.code_in_root(channel, known, None) } else { self.code_in_top(channel, known) };
-        self.matcher.update(&self.history);
-        self.trie.prefetch_neighbours(self.top);
-        symbol
-    }
-
-    /// Asks whether it is the favourite: the match model's symbol if the longest context has it, else its first.
-    #[inline(always)]
-    fn code_in_top<C: Channel>(&mut self, channel: &mut C, known: Symbol) -> Symbol {
-        let previous = usize::from(self.history[self.history.len() - 1]);
-        let context = self.trie.context(self.top);
-        let (index, match_state) = match self.matcher.predicted(&self.history) {
-            None => (0, 0),
-            Some(predicted) => match self.trie.find(&context, predicted) {
-                None => (0, 1),
-                Some(index) => {
-                    let strength = (lg(self.matcher.length() + 1) >> 7).min(19) as usize;
-                    (index, 2 + usize::from(index > 0) + 2 * strength + 40 * (self.matcher.misses() != 0) as usize)
+    /// Codes `count` symbols, which an encoder finds in `known`, and adds them to the history.
+    #[inline(never)]
+    pub(super) fn code<C: Channel>(
+        &mut self,
+        channel: &mut C,
+        known: &[Symbol],
+        count: usize,
+    ) -> Result<(), CodecError> {
+        let mut done = 0;
+        while done < count {
+            let mut is_refused = false;
+            if IS_BRISK && self.is_in_run() {
+                done += self.code_run(channel, known.get(done..).unwrap_or_default(), count - done);
+                if done == count {
+                    break;
                 }
-            },
-        };
-        let favourite = if index == 0 { self.trie.front(&context) } else { self.trie.entry(&context, index) };
+                self.end_run();
+                is_refused = true;
+            }
+            let (context, known) = (self.trie.context(self.top), if C::ENCODES { known[done] } else { 0 });
+            self.trie.prefetch_neighbours(&context);
+            if self.top == ROOT {
+                self.code_in_root(channel, known, ROOT)?;
+            } else if (is_refused || !self.code_favourite(channel, known, &context))
+                && let Some(shortest) = self.code_in_lists(channel, known, context, is_refused)
+            {
+                self.code_in_root(channel, known, shortest)?;
+            }
+            if IS_BRISK {
+                self.marks.push(if is_refused { BROKE } else { (self.outcomes % 4) as u8 });
+            }
+            self.matcher.update(&self.history);
+            done += 1;
+        }
+        Ok(())
+    }
+
+    /// Asks whether it is the favourite, and rules that out if not.
+    #[inline(always)]
+    fn code_favourite<C: Channel>(&mut self, channel: &mut C, known: Symbol, context: &Context) -> bool {
+        let (index, match_state) = if IS_BRISK { (0, 0) } else { self.favour_match(context) };
+        let favourite = if index == 0 { context.front } else { self.trie.entry(context, index) };
         self.prefetch(favourite.link);
 
         let count = u32::from(favourite.count);
-        let (support, dissent) = (lg(count), lg(context.total - count + 6));
-        let branching = usize::from(context.len > 1);
-        let guess = 240 * (support - 1024) - 180 * (dissent - 1024) - 12_288 * branching as i32;
-        let cells = [
-            ((support >> 7) * 16 + (dissent >> 8)) as usize * 4 + context.len.min(4) - 1,
-            (match_state * 2 + branching) * 8 + context.kind.depth(),
-            (self.outcomes % 256 * 2 + branching) * 4 + context.kind.span(),
-            (usize::from(favourite.symbol) * 37 + previous) * 2 + branching,
-        ];
-        if self.favourite.code(channel, known == favourite.symbol, guess, cells, self.rate) {
+        let (support, rivalry) = (lg(count), lg(context.total - count + rules::UNSEEN));
+        let (guess, branching) =
+            (rules::favourite_guess(support, rivalry, context.len > 1), usize::from(context.len > 1));
+        let by_counts = ((support >> 7) * 16 + (rivalry >> 8)) as usize * 4 + context.len.min(4) - 1;
+        let by_outcomes = (self.outcomes % 256 * 2 + branching) * 4 + context.kind.span();
+        let by_symbols = pair(favourite.symbol, self.previous()) * 2 + branching;
+        let (is_known, rate) = (known == favourite.symbol, self.rates.0);
+        let is_favourite = if IS_BRISK {
+            self.favourite.code(channel, is_known, guess, [by_counts, by_outcomes, by_symbols], rate)
+        } else {
+            let by_match = (match_state * 2 + branching) * 8 + context.kind.depth();
+            self.favourite.code(channel, is_known, guess, [by_counts, by_outcomes, by_symbols, by_match], rate)
+        };
+        if is_favourite {
             self.outcomes <<= 2;
             self.history.push(favourite.symbol);
-            self.learn_found(&context, index, favourite.link);
-            return favourite.symbol;
+            self.learn_found(context, index, favourite);
+        } else {
+            self.exclusions.start_with(favourite.symbol);
         }
-        self.exclusions.start_with(favourite.symbol);
-        self.code_in_lists(channel, known, context, previous)
+        is_favourite
     }
 
-    /// Asks in each context whether it is there, and if so codes it by its count.
+    /// The index of the match model's symbol if `context` has it, or else 0, and how far to trust that.
+    #[inline(always)]
+    fn favour_match(&self, context: &Context) -> (usize, usize) {
+        let Some(predicted) = self.matcher.predicted(&self.history) else { return (0, 0) };
+        let Some(index) = self.trie.find(context, predicted) else { return (0, 1) };
+        let strength = ((lg(self.matcher.length() + 1) >> 7) as usize).min(MATCH_STRENGTHS - 1);
+        let has_missed = usize::from(self.matcher.misses() != 0);
+        (index, 2 + usize::from(index > 0) + 2 * (strength + MATCH_STRENGTHS * has_missed))
+    }
+
+    /// Asks in each context whether it is there, and if so codes it by its count. If it is in none, returns the shortest.
     #[inline(always)]
     fn code_in_lists<C: Channel>(
         &mut self,
         channel: &mut C,
         known: Symbol,
         mut context: Context,
-        previous: usize,
-    ) -> Symbol {
+        is_refused: bool,
+    ) -> Option<Address> {
         let mut escapes = 0;
         loop {
-            self.trie.prefetch(context.suffix);
-            if context.len + escapes > 1 {
+            // A context of one symbol has usually nothing left to offer, but after a run it may.
+            if context.len + escapes > 1 || is_refused {
                 let (total, offered) = self.exclusions.offer::<C>(self.trie.entries(&context));
                 if offered > 0 {
                     let wanted = if C::ENCODES { self.exclusions.index_of(known) } else { None };
                     let (mass, variety) = (lg(total), lg(offered));
-                    let guess = 323_584 - 232 * mass + 104 * variety - 48 * lg(context.total);
+                    let guess = rules::escape_guess(mass, variety, lg(context.total));
                     let first = usize::from(escapes == 0);
                     let cells = [
                         ((mass >> 7) * 32 + (variety >> 7)) as usize * 2 + first,
                         ((self.outcomes % 16 * 2 + first) * 8 + context.kind.depth()) * 4 + context.kind.span(),
-                        previous * 2 + first,
+                        usize::from(self.previous()) * 2 + first,
                     ];
-                    if !self.escape.code(channel, wanted.is_none(), guess, cells, self.rate * 3 / 4) {
+                    if !self.escape.code(channel, wanted.is_none(), guess, cells, self.rates.1) {
                         let point = channel.point(total);
                         let index = wanted.unwrap_or_else(|| self.exclusions.index_at(point, context.len));
-                        let Entry { symbol, count, link } = self.trie.entry(&context, index);
-                        self.prefetch(link);
-                        channel.interval(self.exclusions.start_of(index), count.into(), total);
-                        self.outcomes = self.outcomes << 2 | (escapes + 1).min(3);
-                        self.history.push(symbol);
-                        self.learn_escaped(context.address, symbol, count.into(), total);
-                        self.learn_below(&context, symbol, count);
-                        self.learn_found(&context, index, link);
-                        return symbol;
+                        let entry = self.trie.entry(&context, index);
+                        self.prefetch(entry.link);
+                        channel.interval(self.exclusions.start_of(index), entry.count.into(), total);
+                        self.outcomes = self.outcomes << 2 | (escapes + 1).min(FAR_DOWN);
+                        self.history.push(entry.symbol);
+                        self.learn_escaped(context.address, entry.symbol, entry.count.into(), total);
+                        if !IS_BRISK {
+                            self.learn_below(&context, entry);
+                        }
+                        self.learn_found(&context, index, entry);
+                        return None;
                     }
                 }
             }
             if context.suffix == ROOT {
-                return self.code_in_root(channel, known, Some(context));
+                return Some(context.address);
             }
             escapes += 1;
             context = self.trie.context(context.suffix);
+            self.trie.prefetch(context.suffix);
         }
     }
 
+    /// Codes it among all symbols but those of the context that it `escaped`, or as a novel token.
     #[inline(never)]
-    fn code_in_root<C: Channel>(&mut self, channel: &mut C, known: Symbol, escaped: Option<Context>) -> Symbol {
-        let excluded = escaped.as_ref().map_or(&[][..], |context| self.trie.entries(context));
+    fn code_in_root<C: Channel>(&mut self, channel: &mut C, known: Symbol, escaped: Address) -> Result<(), CodecError> {
+        let excluded = self.trie.entries(&self.trie.context(escaped));
         let total = self.root.total_without(excluded);
         let novel = total == 0 || {
+            // The more often each symbol has come, the less likely a new one is.
             let guess = 256 * (lg((self.root.len() - excluded.len()) as u32) - lg(total));
-            self.novelty.code(channel, known == NOVEL, guess, [self.outcomes % 16], self.rate)
+            self.novelty.code(channel, usize::from(known) == self.root.len(), guess, [self.outcomes % 16], self.rates.0)
         };
         let link = UNBUILT | (self.history.len() as u32 + 1);
-        let symbol = if novel { self.root.push(link) } else { self.root.code(channel, known, excluded, total) };
-        self.outcomes = self.outcomes << 2 | 3;
+        let symbol =
+            if novel { self.root.code_novel(channel, link)? } else { self.root.code(channel, known, excluded, total) };
+        self.outcomes = self.outcomes << 2 | FAR_DOWN;
         self.history.push(symbol);
         self.learn_escaped(ROOT, symbol, self.root.count(symbol), total);
         self.root.raise(symbol);
         self.top = if novel { ROOT } else { self.first_order(symbol) };
-        symbol
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn previous(&self) -> Symbol {
+        self.history[self.history.len() - 1]
     }
 
     /// Starts to load what following `link` will read.
     #[inline(always)]
     fn prefetch(&self, link: u32) {
-        self.trie.prefetch(link);
-        prefetch(&self.history, select_unpredictable(link & UNBUILT == 0, 0, (link & !UNBUILT) as usize));
+        let position = self.history.as_ptr().wrapping_add((link & !UNBUILT) as usize);
+        prefetch_address(select_unpredictable(link & UNBUILT == 0, self.trie.address(link).cast(), position));
     }
 }

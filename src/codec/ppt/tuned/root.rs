@@ -1,25 +1,46 @@
 //! The context of order 0: every symbol seen, with sums over groups so that a large alphabet is searched quickly.
 
+use super::shape::separates_words;
 use super::trie::{Entry, Symbol};
+use crate::codec::CodecError;
+use crate::codec::bounded::NONE_LEFT;
 use crate::model::channel::Channel;
 use crate::model::locate;
+use crate::model::polya::PolyaTree;
+use crate::model::table::{OutOfMemory, reserve};
+use crate::token::{END, Token};
 
+/// One number is left for the history's filler.
+pub(super) const MAX_SYMBOLS: usize = Symbol::MAX as usize;
 const GROUP: usize = 64;
 /// The counts are halved when their total passes their number by this much.
 const MAX_TOTAL: u32 = 1 << 16;
 
-#[derive(Default)]
 pub(super) struct Root {
     /// For each symbol, its context of order 1.
     pub(super) links: Vec<u32>,
-    /// For each symbol, whether it ends a word.
-    pub(super) separators: Vec<bool>,
+    /// For each symbol, its token. An encoder lists those of novel symbols ahead of time.
+    pub(super) tokens: Vec<Token>,
+    /// Codes the novel tokens.
+    base: PolyaTree,
     counts: Vec<u32>,
     group_totals: Vec<u32>,
+    /// Room for a decoder's copy of those.
+    open_totals: Vec<u32>,
     total: u32,
 }
 
 impl Root {
+    pub(super) fn new() -> Self {
+        let [links, tokens, counts, group_totals, open_totals] = Default::default();
+        Self { links, tokens, base: PolyaTree::new(), counts, group_totals, open_totals, total: 0 }
+    }
+
+    /// Makes room for so many novel symbols.
+    pub(super) fn reserve(&mut self, symbols: usize) -> Result<(), OutOfMemory> {
+        [&mut self.links, &mut self.tokens, &mut self.counts].into_iter().try_for_each(|list| reserve(list, symbols))
+    }
+
     pub(super) fn len(&self) -> usize {
         self.counts.len()
     }
@@ -29,15 +50,21 @@ impl Root {
     }
 
     pub(super) fn separates(&self, symbol: Symbol) -> bool {
-        self.separators[usize::from(symbol)]
+        separates_words(self.tokens[usize::from(symbol)])
     }
 
-    /// Adds a symbol with a count of zero.
-    pub(super) fn push(&mut self, link: u32) -> Symbol {
+    /// Codes a novel token, and gives it the next symbol, with a count of zero.
+    pub(super) fn code_novel<C: Channel>(&mut self, channel: &mut C, link: u32) -> Result<Symbol, CodecError> {
+        self.base.reserve()?;
+        let known = if C::ENCODES { self.tokens[self.len()] } else { 0 };
+        let token = self.base.code(channel, known).filter(|&token| token != END).ok_or(NONE_LEFT)?;
+        if !C::ENCODES {
+            self.tokens.push(token);
+        }
         self.links.push(link);
         self.counts.push(0);
         self.group_totals.resize(self.counts.len().div_ceil(GROUP), 0);
-        (self.counts.len() - 1) as Symbol
+        Ok((self.counts.len() - 1) as Symbol)
     }
 
     pub(super) fn raise(&mut self, symbol: Symbol) {
@@ -53,7 +80,13 @@ impl Root {
     }
 
     /// Codes a symbol by its count, among those not `excluded`, whose counts come to `total`.
-    pub(super) fn code<C: Channel>(&self, channel: &mut C, known: Symbol, excluded: &[Entry], total: u32) -> Symbol {
+    pub(super) fn code<C: Channel>(
+        &mut self,
+        channel: &mut C,
+        known: Symbol,
+        excluded: &[Entry],
+        total: u32,
+    ) -> Symbol {
         let point = channel.point(total);
         let (symbol, start) =
             if C::ENCODES { (known, self.start_of(known, excluded)) } else { self.at(point, excluded) };
@@ -68,13 +101,13 @@ impl Root {
     }
 
     /// The symbol whose interval holds `point`, and where that starts.
-    fn at(&self, point: u32, excluded: &[Entry]) -> (Symbol, u32) {
-        let mut group_totals = self.group_totals.clone();
+    fn at(&mut self, point: u32, excluded: &[Entry]) -> (Symbol, u32) {
+        self.open_totals.clone_from(&self.group_totals);
         for entry in excluded {
-            group_totals[usize::from(entry.symbol) / GROUP] -= self.count(entry.symbol);
+            self.open_totals[usize::from(entry.symbol) / GROUP] -= self.counts[usize::from(entry.symbol)];
         }
         let mut rest = point;
-        let group = locate(&mut rest, group_totals.into_iter()).expect("the point lies below the total");
+        let group = locate(&mut rest, self.open_totals.iter().copied()).expect("the point lies below the total");
         let hidden = excluded.iter().fold(0, |hidden, entry| {
             hidden | u64::from(usize::from(entry.symbol) / GROUP == group) << (usize::from(entry.symbol) % GROUP)
         });

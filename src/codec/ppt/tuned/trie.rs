@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use wide::i16x8;
 
+use super::rules::MAX_COUNT;
 use super::shape::Kind;
 use crate::model::prefetch::prefetch;
 
@@ -11,15 +12,14 @@ pub(super) type Symbol = u16;
 /// Where a context starts in the arena.
 pub(super) type Address = u32;
 
-/// Stands for the context of order 0, which is not in the trie.
+/// Stands for the context of order 0, which is not in the trie. Here it reads as a context with no symbols.
 pub(super) const ROOT: Address = 0;
 /// Marks a link that is a position in the history: the context that it leads to has occurred once, and is not built.
 pub(super) const UNBUILT: u32 = 1 << 31;
 /// A longer list forgets its last symbol, which keeps time linear on random text.
 pub(super) const MAX_LIST: usize = 1024;
 
-/// Counts are halved when one passes the first limit or their total passes the second.
-const MAX_COUNT: u16 = 1000;
+/// Counts are halved when their total passes this, which keeps it within 16 bits.
 const MAX_TOTAL: u32 = 60_000;
 const KIND_BITS: u32 = 5;
 /// A list this short lies in its context, which saves a cache miss.
@@ -28,7 +28,12 @@ const CONTEXT_UNITS: usize = 1 + INLINE;
 /// The room that a list gets when it leaves its context. After that its room doubles.
 const FIRST_LIST: usize = 8;
 /// More units than one symbol can take, and than a search reads past a list.
-pub(super) const SLACK: usize = 16 * MAX_LIST;
+pub(super) const SLACK: usize = 16 * MAX_LIST + 64;
+
+/// The same in a block of `len` bytes, whose lists can be no longer than that.
+pub(super) fn slack(len: usize) -> usize {
+    SLACK.min(16 * len.max(FIRST_LIST) + 64)
+}
 
 /// A symbol in a context.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -43,7 +48,7 @@ pub(super) struct Entry {
 /// A context as read from its four units of the arena.
 ///
 /// The first unit holds `len` with `kind`, `total` and `suffix`. The others hold the list while it fits, and after
-/// that the second links to it and the third is a copy of its first entry.
+/// that the second is a copy of its first entry and the third links to it.
 #[derive(Clone, Copy)]
 pub(super) struct Context {
     pub(super) address: Address,
@@ -51,15 +56,9 @@ pub(super) struct Context {
     pub(super) kind: Kind,
     pub(super) len: usize,
     pub(super) total: u32,
+    /// The first entry, which is there without waiting for the list to come from memory.
+    pub(super) front: Entry,
     list: usize,
-}
-
-impl Context {
-    /// The unit of the context's own that holds its first entry, or the copy.
-    #[inline(always)]
-    fn front(&self) -> usize {
-        self.address as usize + 1 + usize::from(self.len > INLINE)
-    }
 }
 
 pub(super) struct Trie<'a> {
@@ -80,10 +79,10 @@ impl<'a> Trie<'a> {
     #[inline(always)]
     pub(super) fn context(&self, address: Address) -> Context {
         let at = address as usize;
-        let [head, body] = self.units[at..at + 2] else { unreachable!() };
-        let (len, kind) = (usize::from(head.symbol >> KIND_BITS), Kind(head.symbol as u8 % (1 << KIND_BITS)));
+        let [head, front, body] = self.units[at..at + 3] else { unreachable!() };
+        let (len, kind) = (usize::from(head.symbol >> KIND_BITS), Kind(u32::from(head.symbol) % (1 << KIND_BITS)));
         let list = std::hint::select_unpredictable(len <= INLINE, at + 1, body.link as usize);
-        Context { address, suffix: head.link, kind, len, total: head.count.into(), list }
+        Context { address, suffix: head.link, kind, len, total: head.count.into(), front, list }
     }
 
     #[inline(always)]
@@ -96,21 +95,10 @@ impl<'a> Trie<'a> {
         self.units[context.list + index]
     }
 
-    /// The first entry, without waiting for the list to come from memory.
     #[inline(always)]
-    pub(super) fn front(&self, context: &Context) -> Entry {
-        self.units[context.front()]
-    }
-
-    /// Must follow any change to the first entry, except by [`Trie::promote`].
-    #[inline(always)]
-    pub(super) fn refresh_front(&mut self, context: &Context) {
-        self.units[context.front()] = self.units[context.list];
-    }
-
-    #[inline(always)]
-    pub(super) fn entry_mut(&mut self, context: &Context, index: usize) -> &mut Entry {
-        &mut self.units[context.list + index]
+    pub(super) fn set_link(&mut self, context: &Context, index: usize, link: u32) {
+        self.units[context.list + index].link = link;
+        self.units[context.address as usize + 1].link = if index == 0 { link } else { context.front.link };
     }
 
     #[inline(always)]
@@ -129,50 +117,63 @@ impl<'a> Trie<'a> {
         }
     }
 
-    /// Starts to load the context that a link leads to.
+    /// Where a context lies in memory.
     #[inline(always)]
-    pub(super) fn prefetch(&self, link: u32) {
-        prefetch(self.units, std::hint::select_unpredictable(link & UNBUILT == 0, link as usize, 0));
+    pub(super) fn address(&self, address: Address) -> *const Entry {
+        self.units.as_ptr().wrapping_add(address as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, address: Address) {
+        prefetch(self.units, address as usize);
     }
 
     /// Starts to load a context's list and suffix.
     #[inline(always)]
-    pub(super) fn prefetch_neighbours(&self, address: Address) {
-        let context = self.context(address);
+    pub(super) fn prefetch_neighbours(&self, context: &Context) {
         prefetch(self.units, context.list);
-        prefetch(self.units, context.list + context.len.saturating_sub(1));
-        prefetch(self.units, context.suffix as usize);
+        prefetch(self.units, (context.list + context.len).wrapping_sub(1));
+        self.prefetch(context.suffix);
     }
 
     /// Makes a context with one entry.
     #[inline(always)]
     pub(super) fn create(&mut self, suffix: Address, kind: Kind, entry: Entry) -> Address {
         let at = self.take(CONTEXT_UNITS);
-        let head = Entry { symbol: 1 << KIND_BITS | u16::from(kind.0), count: entry.count, link: suffix };
+        let head = Entry { symbol: 1 << KIND_BITS | kind.0 as u16, count: entry.count, link: suffix };
         self.units[at..at + 2].copy_from_slice(&[head, entry]);
         at as Address
     }
 
-    /// Adds `step` to the count of an entry.
+    /// Adds `step` to the count of an entry, and leaves it in its place.
     #[inline(always)]
     pub(super) fn raise(&mut self, context: &Context, index: usize, step: u16) {
-        let entry = &mut self.units[context.list + index];
-        entry.count += step;
-        let total = context.total + u32::from(step);
-        let total =
-            if (entry.count > MAX_COUNT) | (total > MAX_TOTAL) { self.halve(context.list, context.len) } else { total };
-        self.units[context.address as usize].count = total as u16;
+        self.units[context.list + index].count += step;
+        let count = self.units[context.list + index].count;
+        self.settle(context, self.units[context.list], count, step);
     }
 
-    /// Moves an entry to the front, and the front one halfway to where it was: close to move-to-front, with no loop.
+    /// Replaces the entry at `index` with `entry`, whose count is `step` more, and moves it to the front. The front one
+    /// goes halfway to where it was: close to move-to-front, with no loop.
     #[inline(always)]
-    pub(super) fn promote(&mut self, context: &Context, index: usize) {
-        let entries = &mut self.units[context.list..=context.list + index];
-        let (front, middle, promoted) = (entries[0], entries[index / 2], entries[index]);
+    pub(super) fn promote(&mut self, context: &Context, index: usize, entry: Entry, step: u16) {
+        let entries = &mut self.units[context.list..context.list + index + 1];
+        let (front, middle) = (entries[0], entries[index / 2]);
         entries[index] = middle;
         entries[index / 2] = front;
-        entries[0] = promoted;
-        self.units[context.front()] = promoted;
+        entries[0] = entry;
+        self.settle(context, entry, entry.count, step);
+    }
+
+    /// Brings a context's own units up to date, after a count has grown by `step` to `count`.
+    #[inline(always)]
+    fn settle(&mut self, context: &Context, front: Entry, count: u16, step: u16) {
+        let (at, total) = (context.address as usize, context.total + u32::from(step));
+        let own = &mut self.units[at..at + 2];
+        (own[0].count, own[1]) = (total as u16, front);
+        if (count > MAX_COUNT) | (total > MAX_TOTAL) {
+            self.halve(context.address);
+        }
     }
 
     /// Adds an entry at the end of the list, and promotes it.
@@ -187,23 +188,22 @@ impl<'a> Trie<'a> {
                 let list = self.take(FIRST_LIST.max(2 * context.len));
                 self.units.copy_within(context.list..context.list + context.len, list);
                 context.list = list;
-                self.units[at + 1].link = list as u32;
+                self.units[at + 2].link = list as u32;
             }
         }
         let index = context.len;
         context.len += 1;
-        self.units[at].symbol = (context.len as u16) << KIND_BITS | u16::from(context.kind.0);
-        self.units[context.list + index] = Entry { symbol, count: 0, link };
-        self.raise(&context, index, count);
-        self.promote(&context, index);
+        self.units[at].symbol = (context.len as u16) << KIND_BITS | context.kind.0 as u16;
+        self.promote(&context, index, Entry { symbol, count, link }, count);
     }
 
-    /// Halves the counts of a list, and returns their total.
     #[cold]
-    fn halve(&mut self, list: usize, len: usize) -> u32 {
+    fn halve(&mut self, address: Address) {
+        let Context { list, len, .. } = self.context(address);
         let entries = &mut self.units[list..list + len];
         entries.iter_mut().for_each(|entry| entry.count = entry.count.div_ceil(2));
-        entries.iter().map(|entry| u32::from(entry.count)).sum()
+        let (total, front) = (entries.iter().map(|entry| entry.count).sum(), entries[0]);
+        (self.units[address as usize].count, self.units[address as usize + 1]) = (total, front);
     }
 
     #[inline(always)]
