@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::Planner;
 use super::levels::Level;
 use super::survey::{self, Content};
 use super::trial::{self, Verdict};
+use super::{DEFAULT_LEVEL, Planner};
 use crate::codec::{Algorithm, CodecError, Coding, Method, TextEncoding};
 use crate::encoding::Text;
 use crate::model::table::reserve;
@@ -69,12 +69,16 @@ impl Planner {
         if !self.models_characters() {
             return best.try_method(main, &Text::plain(content));
         }
-        let rival = (self.method.is_none() && !self.is_fast()).then(|| Level::get(self.level).binary());
         let mut text = Text::unmasked(content)?;
         if self.method.is_none() && text.bytes.len() <= SMALL {
             return self.encode_small(content, text, best);
         }
-        let Verdict { takes_differences, methods } = trial::judge(&text.bytes, main, rival)?;
+        let (is_free, sorting) = (self.method.is_none() && !self.is_fast(), Level::sorting());
+        let sorts = is_free && main.algorithm() == Algorithm::Ppt && trial::is_long_prose(&text.bytes);
+        let rivals =
+            [is_free.then(|| Level::get(self.level).binary()), (is_free && self.size_comes_first()).then_some(sorting)];
+        let Verdict { takes_differences, methods } =
+            trial::judge(&text.bytes, if sorts { sorting } else { main }, rivals)?;
         if takes_differences && let Some((differences, _)) = text.with_differences()? {
             text = differences;
         } else if !self.is_fast()
@@ -88,7 +92,7 @@ impl Planner {
     /// Tries all that may win. Frequent flushes make many such blocks, so a fast level leaves out what is slow.
     fn encode_small(self, content: &[u8], text: Text, best: &mut Encoded) -> Result<(), CodecError> {
         let main = self.main_method();
-        let model = Some(Method::from(Algorithm::Ppt)).filter(|&model| !self.is_fast() && model != main);
+        let model = Some(Level::get(DEFAULT_LEVEL).text()).filter(|&model| !self.is_fast() && model != main);
         let unishox = (!self.is_fast() || text.bytes.len() <= LINE).then(|| Algorithm::Unishox.into());
         let methods = [unishox, model, Some(main), Some(Algorithm::Zstd.into())];
         // A stray escape or two do not pay for their commands and a longer header.

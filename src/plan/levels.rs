@@ -22,7 +22,7 @@ const LEVELS: [Level; 9] = [
     level(Algorithm::Words, "7", "7", 16),
     level(Algorithm::Sort, "quick", "10", 16),
     level(Algorithm::Sort, "strong", "11", 16),
-    level(Algorithm::Ppt, "tuned", "13", 16),
+    level(Algorithm::Ppt, "brisk", "13", 16),
     level(Algorithm::Mix, "quick", "16", 32),
     level(Algorithm::Mix, "strong", "18", 64),
     level(Algorithm::Mix, "max", "19", 64),
@@ -36,6 +36,11 @@ impl Level {
 
     pub(super) fn text(&self) -> Method {
         Method::new(self.text.0, self.text.1).expect("the table names known presets")
+    }
+
+    /// What a model gives way to, where block sorting does as well.
+    pub(super) fn sorting() -> Method {
+        Method::new(Algorithm::Sort, "strong").expect("a known preset")
     }
 
     pub(super) fn binary(&self) -> Method {

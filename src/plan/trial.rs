@@ -2,7 +2,9 @@
 
 use crate::codec::{CodecError, Method};
 use crate::encoding::Text;
+use crate::model::repeats;
 use crate::model::table::reserve;
+use crate::token::{self, Reading, Script};
 
 /// A first look takes up to this many probes of this length.
 const PROBES: usize = 128;
@@ -20,13 +22,15 @@ const PIECE: usize = 8 << 10;
 /// this many of the result: less is not worth a pass in each direction.
 const PROMISING: usize = 512;
 const WORTHWHILE: usize = 50;
-/// Two codecs whose samples differ by less than one part in this many are both tried on the whole text.
+/// Codecs whose samples are within one part in this many of the smallest are all tried on the whole text.
 const CLOSE: usize = 16;
+/// From this many characters on, sorting is within 2% of PPT either way on such prose, and several times as fast.
+const LONG_PROSE: u64 = 1_000_000;
 
 pub(super) struct Verdict {
     pub(super) takes_differences: bool,
     /// Those to try.
-    pub(super) methods: [Option<Method>; 2],
+    pub(super) methods: [Option<Method>; 3],
 }
 
 /// Whether more than one in `rarity` of the bytes of `text` are `counted`, going by probes.
@@ -44,12 +48,31 @@ pub(super) fn has_many_digits(text: &[u8]) -> bool {
     abound(text, MANY_DIGITS, |byte| byte.is_ascii_digit())
 }
 
-/// How to code `text`: with `main`, or with the `rival` if there is one.
-pub(super) fn judge(text: &[u8], main: Method, rival: Option<Method>) -> Result<Verdict, CodecError> {
-    let mut verdict = Verdict { takes_differences: false, methods: [Some(main), None] };
-    let has_digits = has_many_digits(text);
-    let rival = rival.filter(|_| !abound(text, FEW_SPACES, |byte| matches!(byte, b' ' | 0x80..)));
-    if !has_digits && rival.is_none() {
+/// Whether `text` is so much prose in an alphabet that block sorting, whose contexts have no limit, is as small as PPT.
+pub(super) fn is_long_prose(text: &[u8]) -> bool {
+    let tokens = || {
+        let (tokens, bytes) =
+            token::sample(text).fold((0, 0), |(count, len), token| (count + 1, len + token::spell(token).1));
+        text.len() as u64 * tokens / bytes as u64
+    };
+    text.len() as u64 >= LONG_PROSE
+        && tokens() >= LONG_PROSE
+        && (Reading::of(text) == Reading::Utf8 && Script::of(text) != Script::Syllabic)
+        && has_spaces(text)
+        && !has_many_digits(text)
+        && !repeats::abound(text)
+}
+
+fn has_spaces(text: &[u8]) -> bool {
+    abound(text, FEW_SPACES, |byte| matches!(byte, b' ' | 0x80..))
+}
+
+/// How to code `text`: with `main`, or with one of its `rivals`.
+pub(super) fn judge(text: &[u8], main: Method, rivals: [Option<Method>; 2]) -> Result<Verdict, CodecError> {
+    let mut verdict = Verdict { takes_differences: false, methods: [Some(main), None, None] };
+    let (has_digits, is_language) = (has_many_digits(text), has_spaces(text));
+    let has_rivals = rivals.iter().any(Option::is_some);
+    if !has_digits && (is_language || !has_rivals) {
         return Ok(verdict);
     }
     let sample = sample(text)?;
@@ -65,11 +88,14 @@ pub(super) fn judge(text: &[u8], main: Method, rival: Option<Method>) -> Result<
     {
         (verdict.takes_differences, sample) = (true, differences);
     }
-    if let Some(rival) = rival {
-        let (ours, theirs) = (size(main, &sample)?, size(rival, &sample)?);
-        let stands_a_chance = |size: usize, other: usize| CLOSE * size < (CLOSE + 1) * other;
-        verdict.methods =
-            [stands_a_chance(ours, theirs).then_some(main), stands_a_chance(theirs, ours).then_some(rival)];
+    if has_rivals && (verdict.takes_differences || !is_language) {
+        let methods = [Some(main), rivals[0], rivals[1]];
+        let mut sizes = [usize::MAX / (2 * CLOSE); 3];
+        for (method, its_size) in methods.iter().zip(&mut sizes) {
+            *its_size = method.map_or(Ok(*its_size), |method| size(method, &sample))?;
+        }
+        let least = sizes[0].min(sizes[1]).min(sizes[2]);
+        verdict.methods = [0, 1, 2].map(|index| methods[index].filter(|_| CLOSE * sizes[index] <= (CLOSE + 1) * least));
     }
     Ok(verdict)
 }

@@ -84,12 +84,31 @@ fn running_numbers_cost_next_to_nothing_even_in_disguise() {
 }
 
 #[test]
-fn text_that_is_no_language_gets_the_codec_that_suits_it() {
-    let spelled = |alphabet: &[u8]| -> Vec<u8> {
-        crate::samples::noise(200_000, 5).iter().map(|&byte| alphabet[usize::from(byte) % alphabet.len()]).collect()
-    };
-    assert_eq!(blocks(&spelled(&Vec::from_iter(b'0'..b'p')), &Options::new())[0].method.algorithm(), Algorithm::Zstd);
-    assert_eq!(blocks(&spelled(b"ACGT"), &Options::new())[0].method.algorithm(), Algorithm::Ppt);
+fn text_gets_another_codec_where_that_suits_it() {
+    let algorithm = |text: &[u8]| blocks(text, &Options::new())[0].method.algorithm();
+    let base64: Vec<_> = crate::samples::noise(200_000, 5).iter().map(|byte| b'0' + byte % 64).collect();
+    assert_ne!(algorithm(&base64), Algorithm::Ppt);
+    let addresses: String = (0..30_000).map(|row| format!("{:08x}\n", 16 * row)).collect();
+    assert_ne!(algorithm(addresses.as_bytes()), Algorithm::Ppt);
+    assert_eq!(algorithm(&babble("english", 1_100_000)), Algorithm::Sort);
+    assert_eq!(algorithm(&babble("english", 300_000)), Algorithm::Ppt);
+}
+
+#[test]
+fn wrapping_prose_costs_under_one_percent_even_in_disguise() {
+    let text = String::from_utf8(babble("greek", 60_000)).unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
+    let (mut wrapped, mut column) = (String::new(), 0);
+    for word in text.split(' ') {
+        let width = 1 + word.chars().count();
+        column = if column + width > 70 { width } else { column + width };
+        wrapped.extend([if column == width { "\r\n" } else { " " }, word]);
+    }
+    for level in [4, 6, 7] {
+        let most = size(text.as_bytes(), level) * 101 / 100;
+        for saved in [wrapped.clone().into_bytes(), utf16(&wrapped, u16::to_be_bytes), escaped(&wrapped, ESCAPES[0])] {
+            assert!(size(&saved, level) <= most, "level {level}");
+        }
+    }
 }
 
 #[test]

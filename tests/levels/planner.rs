@@ -31,8 +31,9 @@ fn a_short_quotation_bad_bytes_and_padding_leave_text_whole() {
     let mut input =
         [babble("greek", PART), sample("chinese").into_bytes(), vec![0; 1500], babble("greek", PART)].concat();
     noise(200, 2).into_iter().enumerate().for_each(|(index, byte)| input[index * 2000] = byte);
-    let methods: Vec<_> = blocks(&input, &Options::new().window(0)).iter().map(|block| block.method).collect();
-    assert_eq!(methods, [Algorithm::Ppt.into()]);
+    let methods: Vec<_> =
+        blocks(&input, &Options::new().window(0)).iter().map(|block| block.method.algorithm()).collect();
+    assert_eq!(methods, [Algorithm::Ppt]);
 }
 
 #[test]
