@@ -103,10 +103,12 @@ fn tuned_limits(cases: &mut Cases) {
     let tail = scripts(100);
     let mut add =
         |name, suffix, about, head: String| encode(cases, method(name), suffix, about, (head + &tail).as_bytes());
-    for name in ["ppt/tuned", "ppt/quick"] {
+    for name in ["ppt/tuned", "ppt/quick", "ppt/brisk"] {
         add(name, "-prose", "The shape for long prose, with counts that are halved", babble(55_000));
         add(name, "-markup", "The shape for markup, with many matches", markup(2000));
     }
+    let reset = markup(300) + &distinct("", 65_600) + &markup(300);
+    add("ppt/brisk", "-wide-alphabet", "Runs before and after a reset at 65,535 symbols", reset);
     let mut add = |suffix, about, head| add("ppt/tuned", suffix, about, head);
     let even = random('А', 100, 9000).chars().flat_map(|c| ['x', c]).collect();
     add("-even-counts", "A total that is halved before any one count is large", even);

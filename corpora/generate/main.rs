@@ -4,6 +4,7 @@ mod archives;
 mod cases;
 mod codecs;
 mod dictionaries;
+mod encodings;
 #[path = "../../tests/common/forge.rs"]
 mod forge;
 mod frames;
@@ -23,7 +24,8 @@ fn main() -> std::io::Result<()> {
     let corpora = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora");
     seeds::write(&corpora.join("fuzz"))?;
     let mut cases = cases::Cases::default();
-    for add in [frames::add, windows::add, codecs::add, dictionaries::add, payloads::add, archives::add] {
+    for add in [frames::add, windows::add, codecs::add, dictionaries::add, payloads::add, encodings::add, archives::add]
+    {
         add(&mut cases);
     }
     cases.write(&corpora.join("conformance"))

@@ -31,6 +31,13 @@ pub fn write(folder: &Path) -> io::Result<()> {
             save(target, &format!("recipe-{seed}"), &noise(300, seed))?;
         }
     }
+    for (id, text) in [
+        (2, &b"\xFF\x20\xC3\xA9 \xF0\x9F\x98\x80\xFF\x40  \xFF\x37 \xC3\xA9\xFF\x2E\xFF\x44\xC3\xA9\xFF\x04!"[..]),
+        (3, b"\x10\x0F09:59:58\x0F \x103 \x1198 \x112 \x11-91 \x11\x0E\x10"),
+        (5, b"\x04\x01\x03\x09\xF4one two three four five"),
+    ] {
+        save("utf16", &format!("encoding-{id}"), &[&[1, 1, id - 1], text].concat())?;
+    }
     for target in ["ppt_paper", "ppt_tuned", "lpt", "unishox", "acm", "pack", "mix", "sort", "words"] {
         for (place, method) in Method::all().filter(|&method| target_of(method) == target).enumerate() {
             // Zstandard's levels share a decoder, and Unishox2's presets differ only in tables.

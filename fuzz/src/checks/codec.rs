@@ -93,11 +93,16 @@ pub fn unishox(input: &[u8]) {
     }
 }
 
-/// The text encoding, which only a frame can ask for. The first two bytes give the size that the frame states.
+/// The text encodings, which only a frame can ask for. The first three bytes give the size that the frame states, and the id.
 pub fn utf16(input: &[u8]) {
     let mut dice = Dice(input);
-    let len = dice.below(1 << 16);
-    let frame = short_frame(Algorithm::Store.into(), true, len, [0; 4], dice.0);
+    let (len, encoding) = (dice.below(1 << 16), 1 + dice.below(7) as u8);
+    let frame = if encoding == 1 {
+        short_frame(Algorithm::Store.into(), true, len, [0; 4], dice.0)
+    } else {
+        let header = [&[0xF5, b'w', 0, 0, encoding][..], &varints(&[len as u64, dice.0.len() as u64])].concat();
+        [&header, &crc(&header)[..1], &[0; 4], dice.0].concat()
+    };
     match ucz::decompress(&frame, &limits()) {
         Ok(content) => assert_eq!((content.len(), crc(&content)), (len, [0; 4])),
         Err(error) => assert!(matches!(error, Error::Corrupt { .. }), "{error}"),
