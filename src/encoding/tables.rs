@@ -138,7 +138,7 @@ mod tests {
     #[test]
     fn offsets_after_lengths_become_one_number() {
         let (mut content, mut offset) = (b"odd".to_vec(), 70_000);
-        for len in (0..100_u32).map(|row| row * row % 91) {
+        for len in (0..100_u32).map(|row| (row * 37 + 50) % 91) {
             content.extend([len, offset].map(u32::to_le_bytes).concat());
             offset += len + 1;
         }
