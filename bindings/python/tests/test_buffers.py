@@ -1,4 +1,5 @@
 import array
+import json
 import os
 import pickle
 import re
@@ -164,3 +165,20 @@ def test_a_dictionary_is_saved_and_checked(dictionary, tmp_path):
     ):
         with pytest.raises(ucz.DictionaryError):
             fail()
+
+
+def test_a_dictionary_is_made_from_a_vocabulary():
+    words = ["▁привет", "▁мир", "▁世界", *"▁приветм世界"]
+    vocabulary = json.dumps({"model": {"type": "Unigram", "vocab": [[word, -3.0] for word in words]}})
+    dictionary = ucz.Dictionary.train(tokenizer=vocabulary, max_size=1 << 20)
+    stream = dictionary.compress("привет мир 世界")
+    assert len(stream) < 8
+    assert dictionary.decompress(stream).decode() == "привет мир 世界"
+
+
+def test_the_examples_in_the_manual_run(corpora, tmp_path, monkeypatch):
+    examples = re.findall(r"```python\n(.*?)```", (corpora.parent / "docs/python.md").read_text("utf-8"), re.S)
+    monkeypatch.chdir(tmp_path)
+    exec("".join(examples), names := {})
+    assert names["bag"].compute(scheduler="sync") == ["первая строка\n", "第二行\n"]
+    assert list(names["frame"]["город"]) == ["Київ", "東京"]
