@@ -10,12 +10,11 @@ use pyo3::types::{PyBytes, PyMemoryView, PyString};
 
 /// Attaching can wait for another thread, so signals are looked for no more often than this.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
-/// The most that one call of `write` is given, since it must be copied.
-const MAX_WRITE: usize = 8 << 20;
 
 /// Runs `work` in the interpreter. What it raises travels through the library inside the error.
 fn attached<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> io::Result<T> {
-    Python::attach(work).map_err(io::Error::other)
+    let outcome = Python::try_attach(work).ok_or_else(|| io::Error::other("the interpreter is shutting down"))?;
+    outcome.map_err(io::Error::other)
 }
 
 /// Any bytes-like object. All but `bytes` are copied, since another thread could change them.
@@ -71,7 +70,7 @@ impl Read for Interruptible<'_> {
     }
 }
 
-/// A binary file object.
+/// A binary file object, to read from.
 #[derive(Clone)]
 #[pyclass(frozen, from_py_object, module = "ucz._ucz")]
 pub(crate) struct File {
@@ -121,30 +120,6 @@ impl Seek for File {
                 SeekFrom::End(distance) => object.call_method1("seek", (distance, 2)),
             }?;
             Ok(object.call_method0("tell")?.extract::<u64>()?.saturating_sub(start))
-        })
-    }
-}
-
-impl Write for File {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let bytes = &bytes[..bytes.len().min(MAX_WRITE)];
-        attached(|py| {
-            let object = self.object.bind(py);
-            match object.call_method1("write", (to_bytes(py, bytes)?,))?.extract::<Option<usize>>()? {
-                Some(count) => Ok(count.min(bytes.len())),
-                // From a raw file, `None` means that nothing was written. Other objects may just give no count.
-                None if object.is_instance(&py.import("io")?.getattr("RawIOBase")?)? => {
-                    Err(io::Error::from(io::ErrorKind::WouldBlock).into())
-                }
-                None => Ok(bytes.len()),
-            }
-        })
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        attached(|py| match self.object.bind(py).getattr_opt("flush")? {
-            Some(flush) => flush.call0().map(drop),
-            None => Ok(()),
         })
     }
 }

@@ -60,7 +60,7 @@ impl Options {
         Ok(Self { inner: options, max_output })
     }
 
-    /// Refuses what an encoder would, before a file is emptied for it.
+    /// Refuses what an encoder would, without waiting for one to be made.
     fn check(&self) -> Result<()> {
         Ok(Encoder::new(io::sink(), &self.inner).map(drop)?)
     }

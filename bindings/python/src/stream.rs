@@ -1,6 +1,7 @@
 //! Whole buffers, and the two ends of a file.
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+use std::mem;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -66,18 +67,21 @@ pub(crate) fn blocks(py: Python<'_>, file: File) -> Result<Vec<Block>> {
     })
 }
 
+/// Compresses into a buffer. Python writes that out, which works even while it shuts down.
 #[pyclass(module = "ucz._ucz")]
 pub(crate) struct Writer {
-    /// `None` once it is finished.
-    encoder: Option<Encoder<File>>,
+    /// `None` once it is finished, and has left its buffer in `last`.
+    encoder: Option<Encoder<Buffer>>,
+    last: Buffer,
     gathered: Vec<u8>,
+    /// The collector does not see this reference, so it cannot close the file before the stream is finished.
+    _file: Py<PyAny>,
 }
 
 impl Writer {
     /// The encoder, once it has all that was gathered.
-    fn encoder(&mut self) -> Result<&mut Encoder<File>> {
+    fn encoder(&mut self) -> Result<&mut Encoder<Buffer>> {
         let encoder = self.encoder.as_mut().ok_or_else(|| PyValueError::new_err("the stream is finished"))?;
-        // The encoder itself refuses to go on after a failure.
         encoder.write_all(&self.gathered)?;
         self.gathered.clear();
         Ok(encoder)
@@ -87,19 +91,17 @@ impl Writer {
 #[pymethods]
 impl Writer {
     #[new]
-    fn new(file: File, options: &Options) -> Result<Self> {
-        Ok(Self { encoder: Some(Encoder::new(file, &options.inner)?), gathered: Vec::new() })
+    fn new(file: Py<PyAny>, options: &Options) -> Result<Self> {
+        let encoder = Some(Encoder::new(Buffer::default(), &options.inner)?);
+        Ok(Self { encoder, last: Buffer::default(), gathered: Vec::new(), _file: file })
     }
 
-    fn write(&mut self, data: &Bound<'_, PyAny>) -> Result<usize> {
-        let (py, data) = (data.py(), frozen(data)?);
-        let bytes = data.as_bytes();
+    fn write(&mut self, py: Python<'_>, bytes: &[u8]) -> Result<()> {
         if self.gathered.len() + bytes.len() <= GATHERED {
             self.gathered.extend_from_slice(bytes);
-        } else {
-            py.detach(|| -> Result<()> { Ok(self.encoder()?.read_from(Interruptible::new(bytes))?) })?;
+            return Ok(());
         }
-        Ok(bytes.len())
+        py.detach(|| Ok(self.encoder()?.write_all(bytes)?))
     }
 
     fn flush(&mut self, py: Python<'_>) -> Result<()> {
@@ -109,9 +111,14 @@ impl Writer {
     fn finish(&mut self, py: Python<'_>) -> Result<()> {
         py.detach(|| {
             self.encoder()?;
-            self.encoder.take().map(Encoder::finish).transpose()?;
+            self.last = self.encoder.take().map(Encoder::finish).transpose()?.unwrap_or_default();
             Ok(())
         })
+    }
+
+    /// The compressed bytes that are ready.
+    fn take<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        to_bytes(py, &mem::take(self.encoder.as_mut().map_or(&mut self.last, Encoder::get_mut)).0)
     }
 }
 

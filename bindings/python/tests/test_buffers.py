@@ -1,6 +1,5 @@
 import array
 import json
-import os
 import pickle
 import re
 import signal
@@ -102,19 +101,20 @@ def test_other_threads_run_while_it_codes(data):
         sys.setswitchinterval(interval)
 
 
-def test_a_signal_stops_a_long_call():
+def test_a_signal_stops_a_long_call(data):
     def stop(*_):
         raise KeyboardInterrupt
 
-    script = os.urandom(8 << 20).hex().encode()
+    # Were the signal to wait for the call's end, it would come on top of an error for the trailing byte.
+    endless = ucz.compress(data[:20_000], 9) * 2000 + b"x"
     before = signal.signal(signal.SIGALRM, stop)
     try:
-        with pytest.raises(KeyboardInterrupt), ucz.open(os.devnull, "wb", 9, block_size=4096, threads=1) as file:
-            signal.setitimer(signal.ITIMER_REAL, 0.05)
-            file.write(script)
+        with pytest.raises(KeyboardInterrupt) as caught:
+            signal.setitimer(signal.ITIMER_REAL, 0.01)
+            ucz.decompress(endless, threads=1)
     finally:
         signal.signal(signal.SIGALRM, before)
-    assert file._written == 0
+    assert caught.value.__context__ is None
 
 
 def test_it_imports_without_fsspec():

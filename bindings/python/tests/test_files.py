@@ -2,6 +2,9 @@ import errno
 import io
 import os
 import random
+import signal
+import subprocess
+import sys
 import tarfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -29,6 +32,28 @@ def test_encoding_and_newline_apply(path):
     with ucz.open(path, "wt", encoding="utf-16-le", newline="\r\n") as file:
         file.write("да\n")
     assert ucz.decompress(path.read_bytes()) == "да\r\n".encode("utf-16-le")
+
+
+@pytest.mark.parametrize("first_mode", ["wt", "at"])
+def test_utf16_gets_one_byte_order_mark(path, first_mode):
+    for mode in (first_mode, "at"):
+        with ucz.open(path, mode, encoding="utf-16") as file:
+            file.write("да")
+    assert ucz.decompress(path.read_bytes()) == "дада".encode("utf-16")
+
+
+@pytest.mark.parametrize("ending", ["", "cycle = [file]; cycle.append(cycle); del file, cycle; gc.collect()"])
+def test_a_file_that_is_never_closed_is_finished(path, ending):
+    script = f"import gc, sys, ucz; file = ucz.open(sys.argv[1], 'wt'); file.write('kept'); {ending}"
+    assert subprocess.run([sys.executable, "-c", script, path], capture_output=True).stderr == b""
+    assert ucz.decompress(path.read_bytes()) == b"kept"
+
+
+def test_a_long_write_of_any_buffer_is_whole(path, data):
+    words = memoryview(data[:100_000] * 24).cast("I")
+    with ucz.open(path, "w", 1) as file:
+        assert [file.write(part) for part in (words, words[:8:2], bytearray())] == [2_400_000, 16, 0]
+    assert ucz.decompress(path.read_bytes()) == bytes(words) + bytes(words[:8:2])
 
 
 def test_append_adds_and_exclusive_refuses(path):
@@ -143,6 +168,19 @@ def test_a_failed_write_never_passes_for_success(data):
     assert file.closed
     with pytest.raises(ucz.TruncatedError):
         ucz.decompress(disk.held)
+
+
+def test_an_interrupted_write_leaves_what_came_before(path):
+    content = os.urandom(1 << 20).hex().encode() * 30
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), ucz.open(path, "w", 4, block_size=1 << 16, window=0, threads=1) as file:
+            signal.setitimer(signal.ITIMER_REAL, 0.005)
+            file.write(content)
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    kept = ucz.decompress(path.read_bytes())
+    assert content.startswith(kept) and len(kept) < len(content)
 
 
 def test_threads_can_share_a_writer(path):

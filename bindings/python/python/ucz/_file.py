@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias, Unpack, overload
 from . import _ucz
 from ._options import Options
 from ._reader import BUFFER_SIZE, RawReader
+from ._writer import Writer
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
@@ -47,11 +48,8 @@ class UczFile(io.BufferedIOBase):
     ) -> None:
         self._lock = threading.RLock()
         self._reader: io.BufferedReader[RawReader] | None = None
-        self._writer: _ucz.Writer | None = None
+        self._writer: Writer | None = None
         self._owned: io.IOBase | None = None
-        self._written = 0
-        self._is_closing = False
-        self._failure: BaseException | None = None
 
         self.mode = mode.removesuffix("b") + "b"
         if self.mode not in ("rb", "wb", "xb", "ab"):
@@ -72,7 +70,7 @@ class UczFile(io.BufferedIOBase):
         if self.mode == "rb":
             self._reader = io.BufferedReader(RawReader(self._file, self.name, settings), BUFFER_SIZE)
         else:
-            self._writer = _ucz.Writer(_ucz.File(self._file, "read", None), settings)
+            self._writer = Writer(self._file, settings)
 
     def _expect_open(self) -> None:
         if self.closed:
@@ -122,26 +120,20 @@ class UczFile(io.BufferedIOBase):
         return self._reading().seek(offset, whence)
 
     def tell(self) -> int:
-        return self._written if self.writable() else self._reading().tell()
+        return self._reading().tell() if self._writer is None else self._writer.position
 
     def write(self, data: ReadableBuffer, /) -> int:
         with self._lock:
             if self._writer is None:
                 self._expect_open()
                 raise io.UnsupportedOperation("the file is not open for writing")
-            try:
-                count = self._writer.write(data)
-            except (OSError, KeyboardInterrupt) as failure:
-                self._failure = self._failure or failure
-                raise
-            self._written += count
-        return count
+            return self._writer.write(data)
 
     def flush(self) -> None:
         """End the block, so that all that was written can be decoded. Frequent flushes cost much compression."""
         with self._lock:
             self._expect_open()
-            if self._writer is not None and not self._is_closing:
+            if self._writer is not None:
                 self._writer.flush()
 
     def close(self) -> None:
@@ -152,22 +144,31 @@ class UczFile(io.BufferedIOBase):
             try:
                 if writer is not None:
                     writer.finish()
-            except OSError:
-                # The first cause says more than that the stream has a gap.
-                if self._failure is not None:
-                    raise self._failure from None
-                raise
             finally:
                 super().close()
                 if owned is not None:
                     owned.close()
 
 
+class _UnderText(UczFile):
+    is_closing = False
+
+    def seekable(self) -> bool:
+        # A text file starts with a byte order mark only if it can seek, so one that is new must claim to.
+        if self.mode == "ab":
+            return isinstance(self._file, io.IOBase) and self._file.seekable() and self._file.tell() == 0
+        return self.writable() or super().seekable()
+
+    def flush(self) -> None:
+        # A text file flushes before it closes, which would cost a short text its short frame.
+        if not self.is_closing:
+            super().flush()
+
+
 class _TextFile(io.TextIOWrapper):
     def close(self) -> None:
-        # Closing flushes first, which would cost a short text its short frame.
-        if isinstance(self.buffer, UczFile):
-            self.buffer._is_closing = True
+        if isinstance(self.buffer, _UnderText):
+            self.buffer.is_closing = True
         super().close()
 
 
@@ -223,4 +224,5 @@ def open(
     encoding = encoding or "utf-8"
     # Refuses a wrong argument before the file is emptied.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline).close()
-    return _TextFile(UczFile(file, mode[0], level, **options), encoding, errors, newline)
+    # The collector may close the binary file first, so the text file must hold nothing back.
+    return _TextFile(_UnderText(file, mode[0], level, **options), encoding, errors, newline, write_through=True)
