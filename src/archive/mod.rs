@@ -22,6 +22,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! For a tar without ucz around it, set [`CreateOptions::plain`] and read with [`Archive::from_tar`].
+//!
 //! The last argument of each operation is an [`Observer`]. `&mut ()` stops at the first file that fails; your own
 //! can show progress, or note the failure and go on as tar does.
 

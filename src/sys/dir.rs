@@ -84,6 +84,7 @@ pub(crate) fn is_refusal(error: &io::Error) -> bool {
 }
 
 /// The first run of data in `file` from `offset` on, or `None` if only a hole is left. It moves the file's position.
+#[allow(unused_variables)] // Where the system cannot say.
 pub(crate) fn next_data(file: &File, offset: u64) -> io::Result<Option<std::ops::Range<u64>>> {
     #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
     return match fs::seek(file, SeekFrom::Data(offset)) {

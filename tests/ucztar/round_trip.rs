@@ -1,5 +1,9 @@
 //! Nothing is lost between `-c` and `-x`.
 
+use std::io::Cursor;
+
+use ucz::archive::{self, Archive, CreateOptions, Input, ReadOptions};
+
 use crate::scratch::{AWKWARD_TREE, Scratch};
 
 #[test]
@@ -24,6 +28,19 @@ fn a_pipe_copies_a_tree_even_over_its_read_only_self() {
         scratch.assert_same("t", "out/t");
         scratch.ok("chmod u+w out/t/locked/inner/ru.txt; echo stale > out/t/locked/inner/ru.txt");
     }
+}
+
+#[test]
+fn the_library_writes_appends_to_and_reads_a_plain_tar() {
+    let scratch = Scratch::new();
+    scratch.ok("mkdir out; echo one > a; echo two > b");
+    let (mut options, input) = (CreateOptions::default(), |name| [Input::new(scratch.path(""), name)]);
+    options.plain = true;
+    let first = archive::create(Vec::new(), &input("a"), &options, &mut ()).unwrap();
+    let both = archive::append(Cursor::new(first), Vec::new(), &input("b"), &options, &mut ()).unwrap();
+    assert_eq!(&both[257..262], b"ustar");
+    Archive::from_tar(&both[..], &ReadOptions::default()).extract(scratch.path("out"), &mut ()).unwrap();
+    assert_eq!(scratch.ok("cat out/a out/b"), "one\ntwo\n");
 }
 
 #[test]

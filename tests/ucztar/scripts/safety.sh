@@ -25,6 +25,11 @@ test ${calls[120]} -le $((3 * calls[40]))
 needs_acls; chmod 600 t/b.txt; setfacl -m u:1:rw t/b.txt; setfacl -m u:1:- t/книга
 for flag in --acls --xattrs; do ucztar $flag -cf a t; ucztar -xpf a -C o; is "$(stat -c %a o/t/{b.txt,книга} | xargs)" '600 600'; done
 
+## A writable archive in a directory that is not is rewritten, changed and verified.
+mkdir spool; echo old >spool/a; chown 65534 spool/a 2>/dev/null || :; chmod -R a+rX t
+as_user ucztar -cWf spool/a t/a; as_user ucztar -rWf spool/a t/b.txt; as_user ucztar --delete -f spool/a t/a
+is "$(ucztar -xOf spool/a)" two
+
 ## BusyBox reads pax headers.
 needs busybox; touch t/$(printf 'n%.0s' $(seq 120)); ucztar -c -V label t | ucz -d | busybox tar -x -C o; diff -r t o/t
 
