@@ -29,7 +29,10 @@ def write_each(folder: Path, lines: list[str]) -> list[str]:
 
 
 def output(*command: str | Path) -> bytes:
-    return subprocess.run(command, check=True, capture_output=True).stdout
+    done = subprocess.run(command, capture_output=True)
+    if done.returncode:
+        sys.exit(f"{command[0]}: {done.stderr.decode(errors='replace')}")
+    return done.stdout
 
 
 def measure(dictionary: str, text: Path, scratch: Path) -> list[float]:
@@ -40,7 +43,8 @@ def measure(dictionary: str, text: Path, scratch: Path) -> list[float]:
     output("zstd", "--train", "-o", scratch / "zstd", *write_each(scratch / "known", known))
     bare_zstd = ["zstd", "-19", "-c", "--no-check", "--no-dictID", "--no-content-size", "-D", scratch / "zstd"]
     zstd = len(output(*bare_zstd, *files)) - ZSTD_MAGIC * len(files)
-    brotli = len(output("brotli", "-q", "11", "-c", *files))
+    output("brotli", "-q", "11", *files)
+    brotli = sum(Path(f"{file}.br").stat().st_size for file in files)
     (scratch / "lines").write_text("\n".join(tested), encoding="utf-8")
     ours, unishox, compress, decompress, peer = map(int, output(DRIVER, dictionary, scratch / "lines").split())
     sizes = [sum(len(line.encode()) for line in tested), brotli, unishox, zstd, ours]

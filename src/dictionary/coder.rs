@@ -51,7 +51,8 @@ impl Compressor {
             let pieces = if is_end { Ok(&[END][..]) } else { self.cutter.next(&tables, input, &mut done) };
             let pieces = pieces.map_err(|_| self.dictionary.inconsistent())?;
             encoder.reserve(MAX_PIECE_BYTES * (pieces.len() + 2))?;
-            for &piece in pieces {
+            for (at, &piece) in pieces.iter().enumerate() {
+                pieces.get(at + 1).inspect(|&&next| self.model.expect(&tables, next));
                 let (start, width) = self.model.forecast(&tables, |forecast| forecast.interval(piece, &mut outcome));
                 encoder.encode(start, width, TOTAL);
                 if is_end {

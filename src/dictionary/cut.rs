@@ -15,6 +15,8 @@ use crate::model::table::OutOfMemory;
 const WINDOW: usize = 2048;
 /// For a unit that is no piece, and so goes as bytes.
 const UNKNOWN_COST: u32 = 32 * COST_PER_BIT;
+/// Inside a word, the slots for this many more units are fetched at once.
+const LOOK_AHEAD: usize = 4;
 /// A place is passed over if a further one costs at most this much more. Few pieces go past a word's end, so more is
 /// allowed there.
 const SLACK: u32 = 2 * COST_PER_BIT;
@@ -34,6 +36,7 @@ struct Place {
     way: u64,
 }
 
+#[inline]
 fn way(cost: u32, units: usize, piece: u32) -> u64 {
     u64::from(cost) << 32 | (units as u64) << 24 | u64::from(piece)
 }
@@ -105,6 +108,12 @@ impl Cutter {
             }
             let (mut unit, mut key) = (self.places[start].unit, Key::default());
             let ahead = &mut self.places[start + 1..];
+            if unit != u32::from(b' ') {
+                ahead.iter().take(LOOK_AHEAD).fold(key.then(unit), |key, place| {
+                    index.prefetch(key.then(place.unit));
+                    key.then(place.unit)
+                });
+            }
             ahead[0].way = ahead[0].way.min(way(cost + UNKNOWN_COST, 1, END));
             let mut longest = 1;
             for (units, place) in (1..MAX_UNITS + 1).zip(ahead) {

@@ -95,19 +95,23 @@ impl Slot {
         Self(u64::from(followers) | u64::from(cost) << 16 | u64::from(piece) << 24 | u64::from(key.check()) << 44)
     }
 
+    #[inline]
     fn is_for(self, key: Key) -> bool {
         (self.0 >> 44) as u32 == key.check()
     }
 
+    #[inline]
     pub(super) fn followers(self) -> u16 {
         self.0 as u16
     }
 
+    #[inline]
     pub(super) fn cost(self) -> u32 {
         u32::from((self.0 >> 16) as u8)
     }
 
     /// The piece that the run is, or `END` if it only starts some.
+    #[inline]
     pub(super) fn piece(self) -> u32 {
         (self.0 >> 24) as u32 % (1 << 20)
     }

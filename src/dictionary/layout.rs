@@ -69,11 +69,13 @@ pub(super) enum Section {
 pub(super) const SECTIONS: usize = Section::Index as usize + 1;
 
 impl Counts {
+    #[inline]
     pub(super) fn topic_row(&self) -> usize {
         self.topics.next_multiple_of(TOPIC_GROUP)
     }
 
     /// Each kind has one more bound than classes.
+    #[inline]
     pub(super) fn bounds_row(&self) -> usize {
         self.classes + KINDS
     }
@@ -184,22 +186,27 @@ fn id_of(head: &[u8]) -> Id {
 pub(super) struct Record(pub(super) u64);
 
 impl Record {
+    #[inline]
     pub(super) fn new(share_start: u32, class: usize, state: u8, text_start: usize) -> Self {
         Self(u64::from(share_start) | (class as u64) << 20 | u64::from(state) << 32 | (text_start as u64) << 40)
     }
 
+    #[inline]
     pub(super) fn share_start(self) -> u64 {
         self.0 % (1 << SHARE_BITS)
     }
 
+    #[inline]
     pub(super) fn class(self) -> usize {
         (self.0 >> 20) as usize % MAX_CLASSES
     }
 
+    #[inline]
     pub(super) fn state(self) -> usize {
         (self.0 >> 32) as usize % STATES
     }
 
+    #[inline]
     pub(super) fn text_start(self) -> usize {
         (self.0 >> 40) as usize
     }
@@ -211,24 +218,29 @@ impl Record {
 pub(super) struct Entry([u8; 8]);
 
 impl Entry {
+    #[inline]
     pub(super) fn new(piece: u32, tag: u16, value: u32) -> Self {
         Self((u64::from(piece) << 44 | u64::from(tag) << 28 | u64::from(value)).to_le_bytes())
     }
 
+    #[inline]
     pub(super) fn piece(self) -> u32 {
         (u64::from_le_bytes(self.0) >> 44) as u32
     }
 
     /// What the list's owner keeps beside the value.
+    #[inline]
     pub(super) fn tag(self) -> u16 {
         (u64::from_le_bytes(self.0) >> 28) as u16
     }
 
     /// In a list of weights, the sum of this one and all before it.
+    #[inline]
     pub(super) fn value(self) -> u32 {
         u64::from_le_bytes(self.0) as u32 % (1 << 28)
     }
 
+    #[inline]
     pub(super) fn plus(self, value: u32) -> Self {
         Self((u64::from_le_bytes(self.0) + u64::from(value)).to_le_bytes())
     }

@@ -167,6 +167,12 @@ impl<'a> Tables<'a> {
     }
 
     #[inline(always)]
+    pub(super) fn prefetch_bound(&self, topic: usize, class: usize) {
+        let kind = usize::from(self.outline.kind_of_class[class]);
+        prefetch(self.bounds, topic * self.outline.counts.bounds_row() + class + kind);
+    }
+
+    #[inline(always)]
     pub(super) fn prefetch_costs(&self, class: usize) {
         let len = self.outline.counts.topic_row();
         [0, len / 2, len - 1].into_iter().for_each(|at| prefetch(self.costs, class * len + at));
@@ -178,6 +184,7 @@ impl<'a> Tables<'a> {
         self.rows(self.text, own.text_start(), next.text_start().saturating_sub(own.text_start()))
     }
 
+    #[inline]
     pub(super) fn has_contexts(&self) -> bool {
         !self.contexts.is_empty()
     }

@@ -112,15 +112,19 @@ fn gain(held_back: &HeldBack, options: &Options) -> ucz::Result<String> {
     /// Without a dictionary, each sample tries several codecs.
     const MOST_MEASURED: usize = 500;
     let samples = || held_back.samples.iter().step_by(held_back.samples.len().div_ceil(MOST_MEASURED).max(1));
-    let total = |options: Options| {
-        samples().map(|sample| Ok(ucz::compress(sample, &options)?.len())).sum::<ucz::Result<usize>>()
+    let total = |compress: fn(&[u8], &Options) -> ucz::Result<Vec<u8>>, options: &Options| {
+        samples().map(|sample| Ok(compress(sample, options)?.len())).sum::<ucz::Result<usize>>()
     };
     let options = options.clone().threads(1);
-    let (without, with) = (total(options.clone())?, total(options.dictionary(&held_back.dictionary))?);
+    let without = total(ucz::compress, &options)?;
+    let with = total(ucz::compress, &options.dictionary(&held_back.dictionary))?;
+    let bare = total(ucz::compress_raw, &Options::new().dictionary(&held_back.dictionary))?;
     let (count, content) = (samples().count(), samples().map(|sample| sample.len()).sum::<usize>());
-    let (noun, saved) =
-        (if count == 1 { "sample" } else { "samples" }, 100 * without.saturating_sub(with) / without.max(1));
-    Ok(format!("{count} held-back {noun} of {content} bytes: {with} with it and {without} without, {saved}% smaller"))
+    let noun = if count == 1 { "sample" } else { "samples" };
+    let saved = 100 * without.saturating_sub(with) / without.max(1);
+    Ok(format!(
+        "{count} held-back {noun} of {content} bytes: {without} without it, {with} with it ({saved}% smaller), {bare} with --raw"
+    ))
 }
 
 /// An even selection from any amount of input, in bounded memory.

@@ -126,6 +126,7 @@ impl<'a> Forecast<'a> {
         Division { kind, seen, topics: rows }
     }
 
+    #[inline]
     pub(super) fn kind_of(&self, record: Record) -> usize {
         usize::from(self.tables.outline.kind_of_class[record.class()]) % KINDS
     }
@@ -167,10 +168,11 @@ impl Division<'_> {
     /// The room of the kind's classes before `class`.
     #[inline(always)]
     pub(super) fn before_class(&self, class: usize) -> u64 {
-        self.topics
-            .iter()
-            .map(|&(bounds, scale)| scale * u64::from(u32::from_le_bytes(bounds[class + self.kind])))
-            .sum()
+        let mut room = 0;
+        for (bounds, scale) in self.topics {
+            room += scale * u64::from(u32::from_le_bytes(bounds[class + self.kind]));
+        }
+        room
     }
 
     /// The room before `class`, and that for each unit of its pieces' shares.

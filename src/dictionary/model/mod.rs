@@ -70,6 +70,13 @@ impl Model {
         self.memory.forget();
     }
 
+    /// Starts to load what an encoder will need for a piece that is still to come.
+    #[inline(always)]
+    pub(super) fn expect(&self, tables: &Tables, piece: u32) {
+        let class = tables.record(piece).class();
+        self.topics.leaders.iter().for_each(|&topic| tables.prefetch_bound(topic, class));
+    }
+
     #[inline(always)]
     pub(super) fn learn(&mut self, tables: &Tables, outcome: &Outcome) {
         let credit = outcome.credits(|gate, own, reached| {

@@ -11,13 +11,22 @@ use std::ops::Range;
 use super::forecast::{FINE_BITS, Forecast, Outcome};
 use super::list;
 use crate::dictionary::layout::{KINDS, Record};
+use crate::model::prefetch::prefetch;
 
 /// The last of `range` that `is_at_or_below` holds for, given that it holds for the first.
 #[inline(always)]
 fn last_where(range: Range<usize>, is_at_or_below: impl Fn(usize) -> bool) -> usize {
+    last_where_fetching(range, |_| (), is_at_or_below)
+}
+
+/// The same, and `fetch` is told both places that may be asked about next.
+#[inline(always)]
+fn last_where_fetching(range: Range<usize>, fetch: impl Fn(usize), is_at_or_below: impl Fn(usize) -> bool) -> usize {
     let (mut found, mut len) = (range.start, range.len());
     while len > 1 {
         let half = len / 2;
+        fetch(found + half / 2);
+        fetch(found + half + half / 2);
         found = select_unpredictable(is_at_or_below(found + half), found + half, found);
         len -= half;
     }
@@ -70,15 +79,22 @@ impl Forecast<'_> {
         }
 
         let limit = limit.checked_sub(seen.room_of(seen_rank))?;
-        let (starts, classes) = (&outline.class_starts, outline.first_class[kind]..outline.first_class[kind + 1]);
+        // The seen pieces on either side narrow the search.
+        let (starts, mut classes) = (&outline.class_starts, outline.first_class[kind]..outline.first_class[kind + 1]);
+        let class_of = |rank: usize| seen.entries.get(rank).map(|entry| tables.record(entry.piece()).class());
+        classes.start = class_of(seen_rank.wrapping_sub(1)).unwrap_or(classes.start);
+        classes.end = class_of(seen_rank).map_or(classes.end, |class| class + 1).min(classes.end);
         let class = last_where(classes, |class| division.before_class(class) + units(starts[class]) < limit);
         tables.prefetch_costs(class);
         let (start, scale) = division.class(class);
         let (first, limit) = (starts[class], limit.checked_sub(start + units(starts[class]))?);
         let records = tables.records(first..*starts.get(class + 1)?);
         let record = |index: usize| Record(u64::from_le_bytes(records[index]));
-        let index =
-            last_where(0..records.len(), |index| scale * record(index).share_start() + units(index as u32) < limit);
+        let index = last_where_fetching(
+            0..records.len(),
+            |index| prefetch(records, index),
+            |index| scale * record(index).share_start() + units(index as u32) < limit,
+        );
         tables.prefetch_text(record(index));
 
         let piece = first + index as u32;

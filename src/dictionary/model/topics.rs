@@ -20,10 +20,24 @@ const ELECTION_DEBT: u8 = 8;
 /// An election forgives what is over this.
 const MAX_DEBT: u8 = 200;
 
+const GROUPS: usize = MAX_TOPICS / TOPIC_GROUP;
+/// A byte for each topic.
+type Row = [[u8; TOPIC_GROUP]; GROUPS];
+const NUMBERS: Row = {
+    let (mut numbers, mut topic) = ([[0; TOPIC_GROUP]; GROUPS], 0);
+    while topic < MAX_TOPICS {
+        numbers[topic / TOPIC_GROUP][topic % TOPIC_GROUP] = topic as u8;
+        topic += 1;
+    }
+    numbers
+};
+
 #[derive(Clone)]
 pub(super) struct Topics {
     count: usize,
-    debts: [[u8; TOPIC_GROUP]; MAX_TOPICS / TOPIC_GROUP],
+    debts: Row,
+    /// All bits are set for the topics that do not exist, so that they never lead.
+    padding: Row,
     /// The best first.
     pub(super) leaders: [usize; LEADERS],
     pub(super) weights: [u32; LEADERS],
@@ -32,10 +46,11 @@ pub(super) struct Topics {
 impl Topics {
     /// `priors` are the first debts. With too few topics to choose from, the first has all the weight.
     pub(super) fn new(priors: &[u8]) -> Self {
-        let (debts, mut weights) = ([[0; TOPIC_GROUP]; MAX_TOPICS / TOPIC_GROUP], [0; LEADERS]);
+        let (debts, mut weights) = ([[0; TOPIC_GROUP]; GROUPS], [0; LEADERS]);
         weights[0] = 1 << WEIGHT_BITS;
-        let mut topics = Self { count: priors.len(), debts, leaders: [0; LEADERS], weights };
+        let mut topics = Self { count: priors.len(), debts, padding: debts, leaders: [0; LEADERS], weights };
         topics.debts.as_flattened_mut()[..priors.len()].copy_from_slice(priors);
+        topics.padding.as_flattened_mut()[priors.len()..].fill(u8::MAX);
         if topics.count >= LEADERS {
             topics.elect();
             topics.weigh();
@@ -58,30 +73,37 @@ impl Topics {
         self.weigh();
     }
 
+    #[inline]
     fn debt(&self, rank: usize) -> u8 {
         self.debts.as_flattened()[self.leaders[rank] % MAX_TOPICS]
     }
 
     /// Of topics with the same debt, the first wins.
     fn elect(&mut self) {
-        self.debts.as_flattened_mut()[self.count..].fill(u8::MAX);
-        let best = least(&self.debts);
-        let mut standing = self.debts;
-        for (debts, standing) in self.debts.iter_mut().zip(&mut standing) {
-            *debts = u8x16::from(*debts).saturating_sub(u8x16::splat(best)).min(u8x16::splat(MAX_DEBT)).to_array();
-            *standing = *debts;
+        let mut standing = [u8x16::splat(0); GROUPS];
+        for (group, standing) in standing.iter_mut().enumerate() {
+            *standing = u8x16::from(self.debts[group]) | u8x16::from(self.padding[group]);
         }
-        let mut debt = 0;
-        for (rank, leader) in self.leaders.iter_mut().enumerate() {
-            if rank > 0 {
-                debt = least(&standing);
+        let best = least(&standing);
+        for (debts, standing) in self.debts.iter_mut().zip(&mut standing) {
+            *standing = standing.saturating_sub(best).min(u8x16::splat(MAX_DEBT));
+            *debts = standing.to_array();
+        }
+        let mut debt = u8x16::splat(0);
+        for leader in &mut self.leaders {
+            let mut tied = standing;
+            for (tied, numbers) in tied.iter_mut().zip(NUMBERS) {
+                *tied = u8x16::from(numbers) | !tied.simd_eq(debt);
             }
-            let tied = |group: &[u8; TOPIC_GROUP]| u8x16::from(*group).simd_eq(u8x16::splat(debt)).to_bitmask() as u16;
-            *leader = bytemuck::cast::<_, u128>(standing.each_ref().map(tied)).trailing_zeros() as usize % MAX_TOPICS;
-            standing.as_flattened_mut()[*leader] = u8::MAX;
+            let first = least(&tied);
+            for (standing, numbers) in standing.iter_mut().zip(NUMBERS) {
+                *standing |= first.simd_eq(u8x16::from(numbers));
+            }
+            (*leader, debt) = (first.to_array()[0].into(), least(&standing));
         }
     }
 
+    #[inline]
     fn weigh(&mut self) {
         let mut total = 0;
         for rank in 0..LEADERS {
@@ -94,8 +116,9 @@ impl Topics {
     }
 }
 
+/// In every lane.
 #[inline(always)]
-fn least(debts: &[[u8; TOPIC_GROUP]; MAX_TOPICS / TOPIC_GROUP]) -> u8 {
-    let lanes = debts.iter().fold(u8x16::splat(u8::MAX), |least, &group| least.min(group.into()));
-    lanes.to_array().into_iter().fold(u8::MAX, u8::min)
+fn least(groups: &[u8x16; GROUPS]) -> u8x16 {
+    let lanes = groups.iter().fold(u8x16::splat(u8::MAX), |least, &group| least.min(group));
+    u8x16::splat(lanes.to_array().into_iter().fold(u8::MAX, u8::min))
 }

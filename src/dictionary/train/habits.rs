@@ -1,6 +1,7 @@
 //! Fits the gates and transitions that a text starts from to samples.
 
 use super::fixed::scaled;
+use super::meter::Meter;
 use super::samples::cut;
 use crate::Result;
 use crate::dictionary::Dictionary;
@@ -20,11 +21,11 @@ const LEAST_TRANSITION: u64 = 10;
 
 /// The habits under which `samples`, which `dictionary` has not seen, are smallest: expectation-maximisation, with
 /// the dictionary's own as the prior.
-pub(super) fn fit(dictionary: &Dictionary, samples: &[&[u8]], mut progress: impl FnMut(u64, u64)) -> Result<Habits> {
+pub(super) fn fit(dictionary: &Dictionary, samples: &[&[u8]], meter: &mut Meter) -> Result<Habits> {
     let (tables, text) = (dictionary.tables(usize::MAX), cut(dictionary, samples)?);
     let prior = &tables.outline.habits;
     let (mut habits, mut model, mut outcome) = (prior.clone(), Model::new(tables.outline)?, Outcome::default());
-    for round in 0..ROUNDS {
+    for _ in 0..ROUNDS {
         // For each gate, its own credit and what reached it. For each transition, its uses and those expected.
         let (mut gates, mut kinds) = ([(0, 0); GATES], [[(0, 0); KINDS]; STATES]);
         for pair in text.windows(2) {
@@ -52,7 +53,7 @@ pub(super) fn fit(dictionary: &Dictionary, samples: &[&[u8]], mut progress: impl
         for ((row, prior), uses) in habits.transitions.iter_mut().zip(&prior.transitions).zip(kinds) {
             refit_row(row, prior, uses);
         }
-        progress(round + 1, ROUNDS);
+        meter.step();
     }
     Ok(habits)
 }

@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 
 use super::fixed::{ONE, scaled};
 use super::letters::{self, LATIN, SCRIPTS};
+use super::meter::Meter;
 use super::roles::{Kind, first_character};
 use super::spelling;
 use super::vocabulary::Piece;
@@ -59,7 +60,7 @@ fn weight_by_rank(rank: usize) -> u64 {
 }
 
 /// Sets every piece's owners. With no published vocabulary, there is nothing to tell languages by.
-pub(super) fn attribute(pieces: &mut [Piece], is_published: bool) {
+pub(super) fn attribute(pieces: &mut [Piece], is_published: bool, meter: &mut Meter) {
     // For each script, the pieces that are spelt alike but for capitals.
     let mut spellings = vec![BTreeMap::<String, Vec<usize>>::new(); SCRIPTS.len()];
     for (index, piece) in pieces.iter_mut().enumerate() {
@@ -81,7 +82,7 @@ pub(super) fn attribute(pieces: &mut [Piece], is_published: bool) {
     for (script, spellings) in spellings.iter().enumerate() {
         let languages: Vec<_> = (0..).zip(&*LANGUAGES).filter(|(_, language)| language.script == script).collect();
         if !languages.is_empty() && !spellings.is_empty() {
-            tell_apart(pieces, spellings, &languages);
+            tell_apart(pieces, spellings, &languages, meter);
         }
     }
 }
@@ -91,7 +92,12 @@ fn folded(text: &str, script: usize) -> String {
     text.chars().map(letters::small).collect()
 }
 
-fn tell_apart(pieces: &mut [Piece], spellings: &BTreeMap<String, Vec<usize>>, languages: &[(u8, &Language)]) {
+fn tell_apart(
+    pieces: &mut [Piece],
+    spellings: &BTreeMap<String, Vec<usize>>,
+    languages: &[(u8, &Language)],
+    meter: &mut Meter,
+) {
     // For each seed, the languages that have it, and its rank in each.
     let mut seeds = BTreeMap::<String, Vec<(usize, usize)>>::new();
     for (place, (_, language)) in languages.iter().enumerate() {
@@ -103,7 +109,7 @@ fn tell_apart(pieces: &mut [Piece], spellings: &BTreeMap<String, Vec<usize>>, la
     let mut words: Vec<_> = spellings.iter().map(|(word, indices)| (word.as_str(), weight_of(indices))).collect();
     words.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
     let labelled = seeds.iter().flat_map(|(word, users)| users.iter().map(|&(place, _)| (word.as_str(), place)));
-    let guesses = spelling::guess(words.iter().map(|&(word, _)| word), labelled, languages.len());
+    let guesses = spelling::guess(words.iter().map(|&(word, _)| word), labelled, languages.len(), meter);
 
     for (&(word, weight), guess) in words.iter().zip(guesses.chunks(languages.len())) {
         // A seed is its languages' as far as its ranks explain its weight. Spelling divides the rest, which

@@ -11,6 +11,7 @@ mod json;
 mod languages;
 mod letters;
 mod merges;
+mod meter;
 mod roles;
 mod samples;
 mod spelling;
@@ -22,6 +23,7 @@ mod write;
 
 use std::cmp::Reverse;
 
+use meter::Meter;
 use vocabulary::Piece;
 use write::Draft;
 
@@ -96,42 +98,57 @@ impl<'a> Trainer<'a> {
 
     /// Fails with [`Error::Training`] if the input cannot make a dictionary.
     pub fn train(self) -> Result<Trained<'a>> {
-        let mut progress = self.on_progress.unwrap_or_else(|| Box::new(|_| ()));
+        let meter = &mut Meter::new(self.on_progress);
         let samples = samples::parts(&self.samples);
         if self.tokenizer.is_none() && samples.is_empty() {
             return Err(Error::Training { reason: "there is no tokenizer, and no sample with any content".into() });
         }
-        let pieces = vocabulary::gather(self.tokenizer.map(tokenizer::read).transpose()?.unwrap_or_default());
-        progress(20);
+        meter.stage(if samples.is_empty() {
+            80
+        } else if self.tokenizer.is_some() {
+            25
+        } else {
+            1
+        });
+        let pieces = vocabulary::gather(self.tokenizer.map(tokenizer::read).transpose()?.unwrap_or_default(), meter);
         let (mut habits, mut held_back) = (usual::habits(), None);
         if let Some([known, fitted, measured]) = samples::hold_back(&samples) {
-            let (pieces, contexts) = learn(pieces.clone(), &known, self.max_size)?;
+            meter.stage(50);
+            let (pieces, contexts) = learn(pieces.clone(), &known, self.max_size, meter)?;
             let draft = Draft::new(&pieces)?;
             let unfitted = draft.write(&habits, &contexts)?;
-            let fitted_only = habits::fit(&unfitted, &fitted, |done, all| progress((50 + 5 * done / all) as u8))?;
-            habits = habits::fit(&unfitted, &[&fitted[..], &measured].concat(), |done, all| {
-                progress((55 + 10 * done / all) as u8)
-            })?;
+            meter.stage(65);
+            let fitted_only = habits::fit(&unfitted, &fitted, meter)?;
+            habits = habits::fit(&unfitted, &[&fitted[..], &measured].concat(), meter)?;
             held_back = Some(HeldBack { samples: measured, dictionary: draft.write(&fitted_only, &contexts)? });
         }
-        let (pieces, contexts) = learn(pieces, &samples, self.max_size)?;
+        meter.stage(100);
+        let (pieces, contexts) = learn(pieces, &samples, self.max_size, meter)?;
         let dictionary = Draft::new(&pieces)?.write(&habits, &contexts)?;
-        progress(100);
+        meter.stage(100);
         Ok(Trained { dictionary, held_back })
     }
 }
 
 /// The pieces and the contexts for `samples`, within the size.
-fn learn(mut pieces: Vec<Piece>, samples: &[&[u8]], max_size: Option<usize>) -> Result<(Vec<Piece>, Vec<Entry>)> {
+fn learn(
+    mut pieces: Vec<Piece>,
+    samples: &[&[u8]],
+    max_size: Option<usize>,
+    meter: &mut Meter,
+) -> Result<(Vec<Piece>, Vec<Entry>)> {
     if samples.is_empty() {
         shrink(&mut pieces, max_size.unwrap_or(usize::MAX), max_size.unwrap_or(usize::MAX))?;
         return Ok((pieces, Vec::new()));
     }
     shrink(&mut pieces, usize::MAX, usize::MAX)?;
     samples::learn_pieces(&mut pieces, samples)?;
+    meter.step();
     shrink(&mut pieces, max_size.map_or(usize::MAX, |size| size / 2), max_size.unwrap_or(usize::MAX))?;
     let mut text = samples::cut_with(&pieces, samples)?;
+    meter.step();
     samples::weigh_unforeseen(&mut pieces, &text)?;
+    meter.step();
     let draft = Draft::new(&pieces)?;
     let numbers = draft.classes.numbers();
     text.iter_mut().for_each(|piece| *piece = numbers[*piece as usize]);

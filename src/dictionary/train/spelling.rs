@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::fixed::{self, ONE, PLACES};
 use super::languages::WHOLE;
+use super::meter::Meter;
 use crate::model::logistic::lg;
 
 /// What a word counts for, so that it can be split among languages.
@@ -47,6 +48,7 @@ pub(super) fn guess<'a>(
     words: impl Iterator<Item = &'a str>,
     labelled: impl Iterator<Item = (&'a str, usize)>,
     languages: usize,
+    meter: &mut Meter,
 ) -> Vec<u16> {
     let mut runs = Runs::default();
     let words: Vec<_> = words.map(|word| runs.spell(word)).collect();
@@ -59,6 +61,7 @@ pub(super) fn guess<'a>(
     let mut guesses = vec![WHOLE / languages as u16 / 8; words.len() * languages];
     let (mut counts, mut scores) = (vec![0; runs.runs.len() * languages], vec![0; languages]);
     for round in 1..=ROUNDS {
+        meter.step();
         counts.fill(0);
         for (word, language) in &labelled {
             runs.spellings[word.clone()].iter().for_each(|&run| counts[row(run)][*language] += LABELLED_WEIGHT * UNIT);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::fixed::{ONE, scaled};
 use super::languages::{self, Group};
+use super::meter::Meter;
 use super::roles::{self, Kind};
 use crate::dictionary::index::MAX_UNITS;
 
@@ -88,7 +89,8 @@ const DECOMPOSED: [(&str, &str); 14] = [
 ];
 
 /// The end mark, then in byte order the `published` pieces and what any text needs beside them.
-pub(super) fn gather(published: Vec<(String, u64)>) -> Vec<Piece> {
+pub(super) fn gather(published: Vec<(String, u64)>, meter: &mut Meter) -> Vec<Piece> {
+    meter.step();
     let is_published = !published.is_empty();
     let total: u128 = published.iter().map(|&(_, weight)| u128::from(weight)).sum();
     let mut weights = BTreeMap::new();
@@ -118,7 +120,7 @@ pub(super) fn gather(published: Vec<(String, u64)>) -> Vec<Piece> {
         add(&first.to_string().as_bytes()[..first.len_utf8() - 1], ONE >> cost);
     }
     let mut pieces: Vec<Piece> = weights.into_iter().map(|(text, weight)| Piece::new(text, weight)).collect();
-    languages::attribute(&mut pieces, is_published);
+    languages::attribute(&mut pieces, is_published, meter);
     roles::assign_states(&mut pieces);
     pieces
 }
