@@ -14,6 +14,8 @@ use crate::model::table::reserve;
 const SMALL: usize = 2048;
 /// Beyond this size `pack` is about as small as Unishox2, and much faster.
 const LINE: usize = 512;
+/// Up to this size, the codecs that start with a table seldom win, and are tried only if the others have saved little.
+const TINY: usize = 128;
 
 /// One coded block. The payload is never longer than the content.
 pub(crate) struct Encoded<'a> {
@@ -91,16 +93,21 @@ impl Planner {
 
     /// Tries all that may win. Frequent flushes make many such blocks, so a fast level leaves out what is slow.
     fn encode_small(self, content: &[u8], text: Text, best: &mut Encoded) -> Result<(), CodecError> {
-        let main = self.main_method();
-        let model = Some(Level::get(DEFAULT_LEVEL).text()).filter(|&model| !self.is_fast() && model != main);
+        let model = (!self.is_fast()).then(|| Level::get(DEFAULT_LEVEL).text());
+        // Block sorting needs more text than this to match a model.
+        let main = Some(self.main_method()).filter(|&main| Some(main) != model && main.algorithm() != Algorithm::Sort);
         let unishox = (!self.is_fast() || text.bytes.len() <= LINE).then(|| Algorithm::Unishox.into());
-        let methods = [unishox, model, Some(main), Some(Algorithm::Zstd.into())];
         // A stray escape or two do not pay for their commands and a longer header.
         let is_doubtful = text.encoding != TextEncoding::Bytes && text.bytes.len().abs_diff(content.len()) < 16;
         let differences = if trial::has_many_digits(&text.bytes) { text.with_differences()? } else { None };
         let texts = [is_doubtful.then(|| Text::plain(content)), Some(text), differences.map(|(text, _)| text)];
         for text in texts.iter().flatten() {
-            methods.into_iter().flatten().try_for_each(|method| best.try_method(method, text))?;
+            [unishox, model].into_iter().flatten().try_for_each(|method| best.try_method(method, text))?;
+            if text.bytes.len() > TINY || 8 * best.payload.len() > 7 * text.bytes.len() {
+                main.into_iter()
+                    .chain([Algorithm::Zstd.into()])
+                    .try_for_each(|method| best.try_method(method, text))?;
+            }
         }
         Ok(())
     }

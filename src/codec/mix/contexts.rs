@@ -2,6 +2,7 @@
 
 use crate::model::matcher::scramble;
 use crate::model::table::OutOfMemory;
+use crate::model::token_map::TokenMap;
 use crate::token::Token;
 
 /// Kinds from this one up make words.
@@ -20,7 +21,9 @@ pub(super) struct Contexts {
     /// Tokens since the last line feed.
     column: u64,
     /// For each hash of two tokens, the two that last followed them.
-    followers: Box<[u32; 1 << 16]>,
+    followers: TokenMap<u32>,
+    /// Those of the last two tokens.
+    last_followers: u32,
 }
 
 #[inline(always)]
@@ -52,15 +55,15 @@ fn kind(token: Token) -> u32 {
 }
 
 impl Contexts {
-    pub(super) fn new() -> Result<Self, OutOfMemory> {
-        let followers = bytemuck::try_zeroed_box().map_err(|()| OutOfMemory)?;
-        Ok(Self { orders: [0; 5], words: [0; 3], in_word: false, kinds: 0, column: 0, followers })
+    pub(super) fn new() -> Self {
+        let followers = TokenMap::new();
+        Self { orders: [0; 5], words: [0; 3], in_word: false, kinds: 0, column: 0, followers, last_followers: 0 }
     }
 
     #[inline(always)]
-    pub(super) fn update(&mut self, token: Token) {
+    pub(super) fn update(&mut self, token: Token) -> Result<(), OutOfMemory> {
         let value = u64::from(token);
-        let followers = &mut self.followers[(self.orders[1] >> 48) as usize];
+        let followers = self.followers.entry((self.orders[1] >> 48) as Token)?;
         *followers = *followers << 16 | token & 0xFFFF;
         let shorter = self.orders;
         self.orders =
@@ -79,6 +82,8 @@ impl Contexts {
             self.kinds = self.kinds << 4 | kind;
         }
         self.column = if token == 0x0A { 0 } else { self.column + 1 };
+        self.last_followers = *self.followers.entry((self.orders[1] >> 48) as Token)?;
+        Ok(())
     }
 
     /// The first `N` contexts, which are in order of worth. `predicted` is the match models' symbol plus one, or 0.
@@ -94,7 +99,7 @@ impl Contexts {
             combine(word, words[1]),
             orders[4],
             combine(orders[0], kinds & 0xF_FFFF),
-            combine(orders[0], self.followers[(orders[1] >> 48) as usize].into()),
+            combine(orders[0], self.last_followers.into()),
             self.column << 4 | kinds & 15,
             orders[3],
             combine(orders[0], predicted),

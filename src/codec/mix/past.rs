@@ -48,7 +48,7 @@ impl Past {
         history.try_reserve_exact(count.min(MAX_HISTORY) + 1).map_err(|_| OutOfMemory)?;
         history.push(0);
         let matchers = [Matcher::new(REACHES[0], count)?, Matcher::new(REACHES[1], count)?];
-        Ok(Self { contexts: Contexts::new()?, history, matchers, count })
+        Ok(Self { contexts: Contexts::new(), history, matchers, count })
     }
 
     pub(super) fn memory(count: usize) -> u64 {
@@ -64,8 +64,7 @@ impl Past {
         for matcher in &mut self.matchers {
             matcher.update(&self.history);
         }
-        self.contexts.update(token);
-        Ok(())
+        self.contexts.update(token)
     }
 
     #[cold]

@@ -205,8 +205,8 @@ pub(super) fn find(bytes: &[u8], mut from: usize, to: usize) -> Option<(usize, E
 /// The escapes in a short `probe`, and where each starts.
 pub(super) fn find_all(probe: &[u8]) -> impl Iterator<Item = (usize, Escape)> {
     // This test is vectorised, and dismisses most prose.
-    let may_have =
-        probe.iter().fold(false, |any, &byte| any | (byte == b'\\') | (byte == b'=') | (byte.wrapping_sub(b'%') < 2));
+    let may_start = |byte: u8| u8::from(byte == b'\\') | u8::from(byte == b'=') | u8::from(byte.wrapping_sub(b'%') < 2);
+    let may_have = probe.iter().fold(0, |any, &byte| any | may_start(byte)) != 0;
     let first = may_have.then(|| find(probe, 0, probe.len())).flatten();
     std::iter::successors(first, |(start, escape)| find(probe, start + escape.len, probe.len()))
 }

@@ -138,7 +138,7 @@ pub(super) fn recognise(probe: &[u8]) -> Option<(Wide, usize)> {
 /// Each form and phase in which `probe` may be text, after the evidence for it.
 fn readings(probe: &[u8]) -> impl Iterator<Item = (i32, Wide, usize)> {
     // Wide text has bytes below the tab in every line, so most other text is dismissed at once. So is padding.
-    let is_possible = probe.iter().fold(false, |any, &byte| any | (byte < 9))
+    let is_possible = probe.iter().fold(u8::MAX, |least, &byte| least.min(byte)) < b'\t'
         && 8 * probe.iter().fold(0_u16, |count, &byte| count + u16::from(byte != 0)) >= probe.len() as u16;
     let forms = Wide::ALL.into_iter().take(if is_possible { Wide::ALL.len() } else { 0 });
     forms.flat_map(|wide| (0..wide.size().min(probe.len())).map(move |phase| (wide, phase))).filter_map(
