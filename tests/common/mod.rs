@@ -8,10 +8,14 @@ pub fn repo(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// A path under `../shared`, or `None` if the test must be skipped for want of it.
+/// A path among the public corpora, or `None` if the test must be skipped because they are not beside the repository.
 pub fn shared(path: &str) -> Option<PathBuf> {
-    let full = repo("../shared").join(path);
-    present(full.exists(), &format!("../shared/{path}")).then_some(full)
+    let folder = repo("../shared");
+    if !folder.exists() {
+        skip("../shared");
+        return None;
+    }
+    present(folder.join(path).exists(), &format!("../shared/{path}")).then(|| folder.join(path))
 }
 
 /// Whether `program` is on the `PATH`; if not, the test must be skipped.
@@ -23,9 +27,13 @@ pub fn has_tool(program: &str) -> bool {
 fn present(found: bool, what: &str) -> bool {
     if !found {
         assert!(std::env::var_os("CI").is_none(), "{what} is missing, and CI is set");
-        // Straight to the stream: the test harness hides what `eprintln!` says in a passing test.
-        let note = format!("skipped: {what} is missing\n");
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
+        skip(what);
     }
     found
+}
+
+fn skip(missing: &str) {
+    // Straight to the stream: the test harness hides what `eprintln!` says in a passing test.
+    let note = format!("skipped: {missing} is missing\n");
+    std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
 }
