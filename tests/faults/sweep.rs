@@ -135,7 +135,7 @@ fn faults(trace: &str) -> Vec<(String, String)> {
             "getrandom" => "ENOSYS",
             _ => "EIO",
         };
-        let can_fail = number > start && !line.contains("RLIMIT_NOFILE") && !INFALLIBLE.contains(&&call[..]);
+        let can_fail = number > start && !INFALLIBLE.contains(&&call[..]);
         can_fail.then(|| (format!("{call}:error={error}:when={count}"), line.to_owned()))
     };
     trace.lines().enumerate().filter_map(fault).collect()
