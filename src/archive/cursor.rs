@@ -94,6 +94,10 @@ impl Cursor {
         Ok(self.current())
     }
 
+    pub(super) fn root(&self) -> &Dir {
+        &self.root
+    }
+
     /// The directory that was last entered.
     pub(super) fn current(&self) -> &Dir {
         self.open.back().map_or(&self.root, |(_, dir)| dir)

@@ -18,7 +18,7 @@ impl Planner {
     pub(crate) fn table_method(self, len: usize) -> Method {
         let smallest = [Algorithm::Ppt, Algorithm::Sort].into_iter().find(|&algorithm| len <= max_table(algorithm));
         // Zstandard's higher levels would take longer than the content.
-        let quick = Method::new(Algorithm::Zstd, "9").expect("a known preset");
+        let quick = Method::new(Algorithm::Zstd, if self.level == 1 { "3" } else { "9" }).expect("a known preset");
         smallest.filter(|_| self.size_comes_first()).map_or(quick, Method::from)
     }
 }

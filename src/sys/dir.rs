@@ -1,6 +1,7 @@
 //! Files reached through a directory descriptor, so that no path is resolved twice.
 
 mod node;
+mod reading;
 mod status;
 mod xattr;
 
@@ -16,6 +17,7 @@ use rustix::io::{Errno, retry_on_intr};
 use rustix::process;
 
 pub(crate) use node::Node;
+pub(crate) use reading::Access;
 pub(crate) use status::{FileId, FileType, Status, Timestamp, file_id};
 
 /// Opens a directory that we may search but not read.
@@ -23,11 +25,6 @@ pub(crate) use status::{FileId, FileType, Status, Timestamp, file_id};
 const SEARCH_ONLY: OFlags = OFlags::PATH;
 #[cfg(not(target_os = "linux"))]
 const SEARCH_ONLY: OFlags = OFlags::RDONLY;
-
-#[cfg(target_os = "linux")]
-const KEEP_ACCESS_TIME: OFlags = OFlags::NOATIME;
-#[cfg(not(target_os = "linux"))]
-const KEEP_ACCESS_TIME: OFlags = OFlags::empty();
 
 /// Neither waits for a FIFO that has taken a file's place, nor adopts a terminal.
 const AT_ONCE: OFlags = OFlags::NONBLOCK.union(OFlags::NOCTTY);
@@ -96,15 +93,6 @@ pub(crate) fn next_data(file: &File, offset: u64) -> io::Result<Option<std::ops:
     Err(io::ErrorKind::Unsupported.into())
 }
 
-/// How to open a file for reading.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Access {
-    /// Whether a symlink is followed.
-    pub(crate) follow: bool,
-    /// Whether to ask the system to leave the access time alone.
-    pub(crate) unnoticed: bool,
-}
-
 /// An open directory, or the working directory. Unless told to `follow`, no call follows a symlink at `name`.
 #[derive(Debug)]
 pub(crate) struct Dir(Option<OwnedFd>);
@@ -133,32 +121,9 @@ impl Dir {
         Ok(self.open(name, OFlags::RDONLY | OFlags::DIRECTORY, false)?.into())
     }
 
-    pub(crate) fn open_file(&self, name: &[u8], Access { follow, unnoticed }: Access) -> io::Result<File> {
-        let flags = OFlags::RDONLY | AT_ONCE;
-        // Only a file's owner may ask for that.
-        let quietly = unnoticed.then(|| self.open(name, flags | KEEP_ACCESS_TIME, follow).ok()).flatten();
-        Ok(quietly.map_or_else(|| self.open(name, flags, follow), Ok)?.into())
-    }
-
     /// Opens what is there for writing, and leaves its content.
     pub(crate) fn open_to_write(&self, name: &[u8]) -> io::Result<File> {
         Ok(self.open(name, OFlags::WRONLY | AT_ONCE, false)?.into())
-    }
-
-    /// The names in this directory, each with its inode number, in the system's order.
-    pub(crate) fn entries(&self, access: Access) -> io::Result<Vec<(Vec<u8>, u64)>> {
-        let mut entries = Vec::new();
-        for entry in fs::Dir::new(self.open_file(b".", access)?)? {
-            let entry = entry?;
-            match entry.file_name().to_bytes() {
-                b"." | b".." => {}
-                name => {
-                    entries.try_reserve(1)?;
-                    entries.push((name.to_vec(), entry.ino()));
-                }
-            }
-        }
-        Ok(entries)
     }
 
     pub(crate) fn id(&self) -> io::Result<FileId> {

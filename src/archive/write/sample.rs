@@ -15,6 +15,9 @@ const SAME_LANGUAGE: i64 = UNIT * UNIT * 9 / 10;
 /// Markup has a `<` at least this often.
 const BYTES_PER_TAG: usize = 200;
 
+/// Counting pairs is the slowest part of a look, and so many bytes tell languages apart.
+const PAIRED: usize = 2 << 10;
+
 /// How many characters decide the script.
 const PROBES: usize = 48;
 
@@ -34,7 +37,11 @@ impl Text {
     pub(super) fn of(sample: &[u8]) -> Option<Self> {
         let controls = count(sample, |byte| matches!(byte, 0..=8 | 14..=26 | 28..=31));
         let is_markup = count(sample, |byte| byte == b'<') * BYTES_PER_TAG >= sample.len();
-        (controls * 64 <= sample.len()).then(|| Self { script: script(sample), pairs: Pairs::of(sample), is_markup })
+        (controls * 64 <= sample.len()).then(|| Self {
+            script: script(sample),
+            pairs: Pairs::of(&sample[..sample.len().min(PAIRED)]),
+            is_markup,
+        })
     }
 }
 

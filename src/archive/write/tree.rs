@@ -60,6 +60,11 @@ impl Tree {
 
     pub(super) fn open(&mut self, found: &Found) -> io::Result<File> {
         let access = self.access;
+        if !found.below().is_empty()
+            && let Some(file) = self.cursor(found.input)?.root().open_file_below(found.below(), access)
+        {
+            return Ok(file);
+        }
         let (dir, leaf) = self.locate(found.input, found.below())?;
         dir.open_file(leaf, access)
     }
@@ -74,6 +79,10 @@ impl Tree {
     }
 
     pub(super) fn enter(&mut self, input: usize, below: &[u8]) -> io::Result<&Dir> {
+        Ok(self.cursor(input)?.enter(below)?)
+    }
+
+    fn cursor(&mut self, input: usize) -> io::Result<&mut Cursor> {
         let cursor = match self.open.take().filter(|(open, _)| *open == input) {
             Some((_, cursor)) => cursor,
             None => {
@@ -81,6 +90,6 @@ impl Tree {
                 Cursor::new(root, if self.access.follow { Follow::All } else { Follow::None }, self.max_open)
             }
         };
-        Ok(self.open.insert((input, cursor)).1.enter(below)?)
+        Ok(&mut self.open.insert((input, cursor)).1)
     }
 }

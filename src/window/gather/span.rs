@@ -17,8 +17,9 @@ const MAX_BLOCK_SIZES: u64 = 16;
 const MAX_STEPS: usize = 1 << 19;
 const MAX_OWN: usize = 16 << 20;
 
-/// Splices must be likely to save this many bytes for each block, which covers their framing, or the span stays as it is.
+/// A span stays as it is unless splices are likely to cover their framing: so many bytes, and one for so many that are kept.
 const WORTH_SPLICING: u64 = 256;
+const KEPT_PER_BYTE: u64 = 2048;
 const HEADER_SAVES: u64 = 6;
 /// How many bytes of a repeat save one: where the codec would not have seen the first copy, and where it would.
 const FAR_REPEAT_PER_BYTE: u64 = 4;
@@ -134,13 +135,10 @@ impl Spans {
     fn close(&mut self, take_all: bool) -> Result<(), OutOfMemory> {
         let (trail, crc, saving) =
             (mem::take(&mut self.trail), mem::take(&mut self.crc), mem::take(&mut self.saving) / 256);
-        let text = Some(&self.history.open[TEXT]).filter(|text| !text.is_empty() && saving >= WORTH_SPLICING);
-        // Catalogues change language all the time, and share their keys across languages.
-        let strings = mem::take(&mut self.strings);
-        let split =
-            |text: &Vec<u8>| if 2 * strings > text.len() { vec![text.len()] } else { self.planner.split(text, true) };
-        let lengths = text.map_or(Vec::new(), split);
-        let (rest, content) = if saving >= WORTH_SPLICING * lengths.len().max(1) as u64 {
+        let (text, strings) = (&self.history.open[TEXT], mem::take(&mut self.strings));
+        let (rest, content) = if saving >= WORTH_SPLICING + self.history.open_size() as u64 / KEPT_PER_BYTE {
+            // Catalogues change language all the time, and share their keys across languages.
+            let lengths = if 2 * strings >= text.len() { vec![text.len()] } else { self.planner.split(text, true) };
             self.close_as_splices(trail, lengths, crc.finalize(), take_all)?
         } else {
             (Trail::default(), self.close_as_blocks(&trail, take_all)?)
