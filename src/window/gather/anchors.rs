@@ -1,4 +1,4 @@
-//! Anchors: places that the bytes themselves pick, about one in 64, so that two copies of a text have the same ones.
+//! Anchors: places that the bytes themselves pick, about one in 128, so that two copies of a text have the same ones.
 //!
 //! Only anchors are remembered and looked up. That makes the search many times faster than a codec's, and lets a table of
 //! one byte in eight cover the whole window.
@@ -12,19 +12,23 @@ use crate::model::table::{OutOfMemory, Table};
 pub(super) const REACH: usize = 32;
 /// In a run of one byte, every place or none is an anchor. This keeps them apart.
 const SPACING: usize = 16;
-const BYTES_PER_SLOT: u64 = 32;
+const BYTES_PER_SLOT: u64 = 64;
 const MIN_BITS: u32 = 8;
-/// 32 MiB, for the default window. A larger one gets a slot for every 128 bytes.
-const USUAL_BITS: u32 = 22;
+/// 16 MiB, for the default window. A larger one gets a slot for every 128 bytes.
+const USUAL_BITS: u32 = 21;
 
 /// Appends the anchors among the first `len` places of `bytes`, with their hashes.
 pub(super) fn scan(bytes: &[u8], len: usize, found: &mut Vec<(usize, u32)>) {
     let len = len.min((bytes.len() + 1).saturating_sub(REACH));
     let mut free_from = 0;
-    for (start, group) in
-        bytes.windows(32).step_by(16).take(len.div_ceil(16)).enumerate().map(|(n, group)| (16 * n, group))
-    {
-        let mut picks = picks(group.try_into().expect("a window of 32"));
+    for start in (0..len).step_by(64) {
+        // One loop over the picks of 64 places is mispredicted less often than four loops.
+        let mut picks = 0;
+        for at in (0..64).step_by(16) {
+            if let Some(group) = bytes.get(start + at..).and_then(<[u8]>::first_chunk) {
+                picks |= u64::from(picks_of(group)) << at;
+            }
+        }
         while picks != 0 {
             let at = start + picks.trailing_zeros() as usize;
             picks &= picks - 1;
@@ -36,9 +40,9 @@ pub(super) fn scan(bytes: &[u8], len: usize, found: &mut Vec<(usize, u32)>) {
     }
 }
 
-/// A bit for each of the first 16 places of `group` at which a sum over eight bytes has six zeros at the top.
+/// A bit for each of the first 16 places of `group` at which a sum over eight bytes has seven zeros at the top.
 #[inline(always)]
-fn picks(group: &[u8; 32]) -> u32 {
+fn picks_of(group: &[u8; 32]) -> u32 {
     every_other_pick(group, 0) & 0x5555 | every_other_pick(group, 1) & 0xAAAA
 }
 
@@ -49,7 +53,7 @@ fn every_other_pick(group: &[u8; 32], at: usize) -> u32 {
         + pairs(group, at + 2) * -0x3A4F
         + pairs(group, at + 4) * 0x2545
         + pairs(group, at + 6) * -0x6C15;
-    bytemuck::cast::<_, u8x16>((sum & i16x8::splat(-1 << 10)).simd_eq(i16x8::ZERO)).to_bitmask()
+    bytemuck::cast::<_, u8x16>((sum & i16x8::splat(-1 << 9)).simd_eq(i16x8::ZERO)).to_bitmask()
 }
 
 /// Eight pairs of bytes, each with its low byte first.
@@ -78,7 +82,7 @@ pub(super) struct Anchors {
 
 impl Anchors {
     pub(super) fn new(capacity: u64) -> Result<Self, OutOfMemory> {
-        let max_bits = bits_for(capacity).min(USUAL_BITS).max(bits_for(capacity / 4));
+        let max_bits = bits_for(capacity).min(USUAL_BITS).max(bits_for(capacity / 2));
         Ok(Self { slots: Table::new(1 << MIN_BITS)?, bits: MIN_BITS, max_bits })
     }
 
@@ -127,6 +131,6 @@ mod tests {
             found.into_iter().map(|(at, hash)| (at + skip, hash)).filter(|&(at, _)| at > 100).collect::<Vec<_>>()
         });
         assert_eq!(all, shifted);
-        assert!((text.len() / 160..text.len() / 40).contains(&all.len()), "{}", all.len());
+        assert!((text.len() / 320..text.len() / 80).contains(&all.len()), "{}", all.len());
     }
 }

@@ -15,7 +15,8 @@ const MAX_EARLIER_BLOCKS: usize = MAX_BLOCKS / 2;
 const MAX_TEXT_BLOCKS: usize = MAX_BLOCKS / 2 - LANES;
 /// 24 MiB.
 const MAX_EXTENTS: usize = 1 << 20;
-/// A lane grows by doubling up to here, and then takes its whole address space, so that it gets huge pages.
+/// A lane grows by doubling up to here, and then takes its whole address space, so that it gets huge pages. That has a
+/// little to spare, for a span that ends as plain blocks to take back its headers and repeats.
 const SMALL_LANE: usize = 256 << 10;
 
 /// One block of kept bytes.
@@ -93,7 +94,7 @@ impl History {
         let open = &mut self.open[lane];
         let (start, end) = (open.len(), open.len() + bytes.len());
         if end > open.capacity() {
-            let capacity = if end <= SMALL_LANE { end.max(2 * start).min(limit) } else { limit };
+            let capacity = if end <= SMALL_LANE { end.max(2 * start).min(limit) } else { limit + limit / 64 };
             open.try_reserve_exact(capacity - start).map_err(|_| OutOfMemory)?;
             pages::prefer_huge(open.spare_capacity_mut());
         }

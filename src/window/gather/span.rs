@@ -141,7 +141,7 @@ impl Spans {
             let lengths = if 2 * strings >= text.len() { vec![text.len()] } else { self.planner.split(text, true) };
             self.close_as_splices(trail, lengths, crc.finalize(), take_all)?
         } else {
-            (Trail::default(), self.close_as_blocks(&trail, take_all)?)
+            (Trail::default(), self.close_as_blocks(&trail, crc.finalize(), take_all)?)
         };
         self.offset -= content.len() as u64;
         self.start = self.offset;
@@ -191,10 +191,10 @@ impl Spans {
     }
 
     /// Gives the content that is left.
-    fn close_as_blocks(&mut self, trail: &Trail, take_all: bool) -> Result<Vec<u8>, OutOfMemory> {
-        let is_in_one_piece = self.history.open[TEXT].len() as u64 == self.offset - self.start;
-        let mut content =
-            if is_in_one_piece { mem::take(&mut self.history.open[TEXT]) } else { trail.content(&self.history)? };
+    fn close_as_blocks(&mut self, trail: &Trail, crc: u32, take_all: bool) -> Result<Vec<u8>, OutOfMemory> {
+        let mut content = trail.spread_text(&mut self.history)?;
+        let is_untouched = matches!(trail.steps[..], [Step::Kept { distance: 0, .. }]);
+        assert!(is_untouched || crc32fast::hash(&content) == crc, "the span's content is not its input");
         let front = &content[..content.len().min(self.opening.block_size)];
         let lengths = self.planner.split(front, take_all || front.len() < self.opening.block_size);
         let (taken, mut rest) = (lengths.iter().sum::<usize>(), Vec::new());

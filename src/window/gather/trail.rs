@@ -95,4 +95,32 @@ impl Trail {
         }
         Ok(content)
     }
+
+    /// The same, made within the open lane of text, which it takes. Most of the content is there, and fresh memory is slow.
+    pub(super) fn spread_text(&self, history: &mut History) -> Result<Vec<u8>, OutOfMemory> {
+        let (mut content, mut own) = (std::mem::take(&mut history.open[TEXT]), &self.own[..]);
+        let mut end = self.steps.iter().map(|step| step.len()).sum::<usize>();
+        content.try_reserve_exact(end - content.len()).map_err(|_| OutOfMemory)?;
+        content.resize(end, 0);
+        // From the end, since text only moves towards it, and so never over text that is still to be moved.
+        for &step in self.steps.iter().rev() {
+            let start = end - step.len();
+            match step {
+                Step::Kept { place, .. } if usize::from(place.lane) == TEXT && !history.is_closed(place) => {
+                    content.copy_within(place.start as usize..(place.start + place.len) as usize, start);
+                }
+                Step::Kept { place, .. } => {
+                    content[start..end]
+                        .copy_from_slice(history.bytes(place).expect("nothing is forgotten within a span"));
+                }
+                Step::Zeros(_) => content[start..end].fill(0),
+                Step::Header | Step::Note(_) => {
+                    content[start..end]
+                        .copy_from_slice(own.split_off(own.len() - step.len()..).expect("each has its bytes"));
+                }
+            }
+            end = start;
+        }
+        Ok(content)
+    }
 }
