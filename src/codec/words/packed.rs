@@ -98,7 +98,9 @@ fn parameters(level: u8, len: usize) -> Vec<CParameter> {
     use CParameter::{ChainLog, CompressionLevel, HashLog, MinMatch, WindowLog};
     let mut parameters = vec![CompressionLevel(level.into())];
     // At the fastest level, the table stays in the nearest cache unless the text is long.
-    let fastest = [WindowLog(24), MinMatch(6), HashLog((len / 32).clamp(1 << 15, 1 << 17).ilog2())];
+    // A long one also gives up its shortest matches: 3% of size, for as much of the time.
+    let min_match = if len < 1 << 16 { 5 } else { 6 };
+    let fastest = [WindowLog(24), MinMatch(min_match), HashLog((len / 32).clamp(1 << 15, 1 << 17).ilog2())];
     parameters.extend_from_slice(match level {
         1 => &fastest,
         2 => &[WindowLog(24), MinMatch(4), HashLog(17)],
