@@ -12,6 +12,7 @@ mod frames;
 mod made_up;
 mod payloads;
 mod seeds;
+mod tables;
 #[allow(dead_code)] // The archiver's tests use the rest.
 #[path = "../../tests/ucztar/forge.rs"]
 mod tar_forge;
@@ -24,8 +25,16 @@ fn main() -> std::io::Result<()> {
     let corpora = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora");
     seeds::write(&corpora.join("fuzz"))?;
     let mut cases = cases::Cases::default();
-    for add in [frames::add, windows::add, codecs::add, dictionaries::add, payloads::add, encodings::add, archives::add]
-    {
+    for add in [
+        frames::add,
+        windows::add,
+        tables::add,
+        codecs::add,
+        dictionaries::add,
+        payloads::add,
+        encodings::add,
+        archives::add,
+    ] {
         add(&mut cases);
     }
     cases.write(&corpora.join("conformance"))
