@@ -45,10 +45,7 @@ pub fn decompress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
     let most = options.max_output.unwrap_or(u64::MAX).min(MAX_BLOCK_SIZE as u64) as usize;
     // The stream does not state its size, so the memory limit becomes a bound on the output.
     let memory = |len: usize| method.decode_memory(len) + len as u64;
-    let mut limit = most;
-    while limit > 0 && options.check_memory(memory(limit)).is_err() {
-        limit /= 2;
-    }
+    let limit = longest(most, |len| options.check_memory(memory(len)).is_ok());
     options.check_memory(memory(limit))?;
     let mut content = Vec::new();
     let decoded = match dictionary {
@@ -61,6 +58,19 @@ pub fn decompress_raw(input: &[u8], options: &Options) -> Result<Vec<u8>> {
         options.check_memory(memory(most.min(2 * limit + 1)))?;
     }
     Err(Error::from_codec(error, 0))
+}
+
+/// The greatest length up to `most` that `fits`, or 0.
+fn longest(most: usize, fits: impl Fn(usize) -> bool) -> usize {
+    if fits(most) {
+        return most;
+    }
+    let (mut fitting, mut too_long) = (0, most);
+    while too_long - fitting > 1 {
+        let len = fitting.midpoint(too_long);
+        if fits(len) { fitting = len } else { too_long = len }
+    }
+    fitting
 }
 
 fn raw_method(options: &Options) -> Result<(Method, Option<&Dictionary>)> {

@@ -133,6 +133,24 @@ fn the_memory_limit_says_what_is_needed_and_that_much_is_enough() {
 }
 
 #[test]
+fn memory_that_holds_a_raw_stream_is_enough_without_its_size() {
+    let content = text(5000, 1);
+    for algorithm in [Algorithm::Zstd, Algorithm::Ppt, Algorithm::Lpt, Algorithm::Sort] {
+        let options = Options::new().method(algorithm);
+        let stream = ucz::compress_raw(&content, &options).unwrap();
+        let sized = options.clone().max_output(content.len() as u64);
+        let mut limit = 1;
+        while let Err(Error::MemoryLimit { needed, .. }) =
+            ucz::decompress_raw(&stream, &sized.clone().memory_limit(limit))
+        {
+            assert!(needed > limit, "{algorithm}");
+            limit = needed;
+        }
+        assert!(ucz::decompress_raw(&stream, &options.memory_limit(limit)).unwrap() == content, "{algorithm}");
+    }
+}
+
+#[test]
 fn the_default_memory_limit_admits_a_256_mib_block_of_every_method() {
     for method in Method::all() {
         let ids = [method.algorithm() as u64, method.preset().id().into()];
