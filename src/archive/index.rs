@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::name::{MAX_ACCOUNT_NAME, MAX_NAME};
 use super::tar::{BLOCK, END_MARKER};
 use super::{Kind, Member, Time};
-use crate::frame::{self, Body, Header, IndexedFrame, Source};
+use crate::frame::{self, Body, CompressedInput, Header, IndexedFrame};
 use crate::plan::max_table;
 use crate::{Algorithm, Error, Options, Result, SeekableDecoder, varint};
 
@@ -115,11 +115,11 @@ impl Index {
 
     /// The index in the last frame of a stream whose earlier frames are too damaged to be found.
     pub(super) fn salvage(input: impl Read + Seek) -> Option<Self> {
-        let (mut source, len) = Source::rewound(input).ok()?;
-        let record = IndexedFrame::ending_at(&mut source, len)?.extents().last()?;
-        match source.header_at(record.position).ok()?.header {
+        let (mut input, len) = CompressedInput::rewound(input).ok()?;
+        let record = IndexedFrame::ending_at(&mut input, len)?.extents().last()?;
+        match input.header_at(record.position).ok()?.header {
             Header::Record { body: Body::Skippable { tag: RECORD_TAG, payload }, .. } if payload.size <= MAX_SIZE => {
-                Self::parse(&source.checked_payload(payload).ok()??, u64::MAX).ok()?
+                Self::parse(&input.checked_payload(payload).ok()??, u64::MAX).ok()?
             }
             _ => None,
         }
@@ -127,7 +127,7 @@ impl Index {
 
     /// `None` if the rows are malformed.
     fn parse(payload: &[u8], limit: u64) -> Result<Option<Self>> {
-        let (mut reader, mut most, mut claimed) = (frame::Reader::new(Source::new(payload)), MAX_SIZE, 0_u64);
+        let (mut reader, mut most, mut claimed) = (frame::Reader::new(CompressedInput::new(payload)), MAX_SIZE, 0_u64);
         while let Some(entry) = reader.next()? {
             if let Some((block, _)) = entry.parsed.header.block() {
                 // So that listing is quick whoever wrote it.

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use crate::archive::Time;
-use crate::frame::{Body, Header, Reader, Source};
+use crate::frame::{Body, CompressedInput, Header, Reader};
 use crate::sys::{dir::bytes_path, files};
 use crate::{Encoder, Error};
 
@@ -43,7 +43,7 @@ impl Origin {
 
     /// The one that `stream` starts with. Damage is left for the decoder to report.
     pub fn read(stream: impl Read) -> io::Result<Option<Self>> {
-        match Self::find(Reader::new(Source::new(stream))) {
+        match Self::find(Reader::new(CompressedInput::new(stream))) {
             Err(Error::Io(error)) => Err(error),
             outcome => Ok(outcome.unwrap_or(None)),
         }
@@ -54,7 +54,7 @@ impl Origin {
             match header {
                 Header::Record { body: Body::Skippable { tag: TAG, payload }, .. } if payload.size <= MAX_SIZE => {
                     let mut bytes = Vec::new();
-                    reader.source.read_up_to(payload.size, &mut bytes)?;
+                    reader.input.read_up_to(payload.size, &mut bytes)?;
                     return Ok(Self::parse(&bytes).filter(|_| crc32fast::hash(&bytes) == payload.crc));
                 }
                 _ if header.block().is_some() || header.closes_frame() => break,

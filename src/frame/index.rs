@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek};
 
-use super::{Body, Header, Opening, Source};
+use super::{Body, CompressedInput, Header, Opening};
 use crate::codec::MAX_BLOCK_SIZE;
 use crate::varint;
 
@@ -35,21 +35,21 @@ impl IndexedFrame {
     /// The frame that ends at `end`, padding aside; `None` unless it has an index that accounts for all its bytes.
     ///
     /// The index is only a shortcut, so it is for the scan that follows a `None` to say what is wrong.
-    pub(crate) fn ending_at(source: &mut Source<impl Read + Seek>, end: u64) -> Option<Self> {
-        let (end, end_len) = last_nonzero(source, end)?;
+    pub(crate) fn ending_at(input: &mut CompressedInput<impl Read + Seek>, end: u64) -> Option<Self> {
+        let (end, end_len) = last_nonzero(input, end)?;
         let end_at = end.checked_sub(end_len.into())?;
-        let closing = source.header_at(end_at).ok().filter(|parsed| parsed.len == usize::from(end_len))?;
+        let closing = input.header_at(end_at).ok().filter(|parsed| parsed.len == usize::from(end_len))?;
         let Header::Record { position, offset, body: Body::End { index_len: index_len @ 1.., .. } } = closing.header
         else {
             return None;
         };
         let (start, index_at) = (end_at.checked_sub(position)?, end_at.checked_sub(index_len)?);
 
-        let index = source.header_at(index_at).ok().filter(|parsed| parsed.total_len() == index_len)?;
+        let index = input.header_at(index_at).ok().filter(|parsed| parsed.total_len() == index_len)?;
         let Header::Record { body: Body::Index(payload), .. } = index.header else { return None };
-        let entries = source.checked_payload(payload).ok()??;
+        let entries = input.checked_payload(payload).ok()??;
 
-        let header = source.header_at(start).ok()?;
+        let header = input.header_at(start).ok()?;
         let Header::Long(opening) = header.header else { return None };
 
         let frame = Self { start, opening, content_size: offset, first_record: start + header.len as u64, entries };
@@ -79,13 +79,13 @@ const MIN_RECORD_LEN: u64 = 16;
 const MAX_RECORD_LEN: u64 = MAX_BLOCK_SIZE as u64 + 512;
 
 /// The last byte before `end` that is not padding, and the position after it.
-fn last_nonzero(source: &mut Source<impl Read + Seek>, mut end: u64) -> Option<(u64, u8)> {
+fn last_nonzero(input: &mut CompressedInput<impl Read + Seek>, mut end: u64) -> Option<(u64, u8)> {
     let mut bytes = Vec::new();
     while end > 0 {
         let start = end.saturating_sub(4096);
         bytes.clear();
-        source.seek(start).ok()?;
-        source.read_up_to((end - start) as usize, &mut bytes).ok()?;
+        input.seek(start).ok()?;
+        input.read_up_to((end - start) as usize, &mut bytes).ok()?;
         if let Some(last) = bytes.iter().rposition(|&byte| byte != 0) {
             return Some((start + last as u64 + 1, bytes[last]));
         }

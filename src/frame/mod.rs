@@ -2,17 +2,17 @@
 
 mod fields;
 mod index;
+mod input;
 mod ledger;
 mod parse;
 mod reader;
-mod source;
 mod splice;
 mod writer;
 
 pub(crate) use index::IndexedFrame;
+pub(crate) use input::CompressedInput;
 pub(crate) use parse::{Fault, Parsed, parse};
 pub(crate) use reader::{Entry, Reader};
-pub(crate) use source::Source;
 pub(crate) use splice::{Address, MAX_SCRIPT_SIZE, MAX_SOURCES, Splice, WindowSize};
 pub(crate) use writer::{Writer, write_short};
 

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek};
 
 use super::ledger::Ledger;
-use super::{Fault, Header, Opening, Parsed, Source, Writer};
+use super::{CompressedInput, Fault, Header, Opening, Parsed, Writer};
 use crate::{Error, Result};
 
 /// The magic numbers of formats that people mistake for ours.
@@ -29,7 +29,7 @@ pub(crate) struct Entry {
 
 /// A call that fails with `WouldBlock` loses nothing and can be made again.
 pub(crate) struct Reader<R> {
-    pub(crate) source: Source<R>,
+    pub(crate) input: CompressedInput<R>,
     /// The long frame that is open.
     ledger: Option<Ledger>,
     /// The header that was read last.
@@ -39,8 +39,8 @@ pub(crate) struct Reader<R> {
 }
 
 impl<R: Read> Reader<R> {
-    pub(crate) fn new(source: Source<R>) -> Self {
-        Self { source, ledger: None, last: None, skipped: crc32fast::Hasher::new() }
+    pub(crate) fn new(input: CompressedInput<R>) -> Self {
+        Self { input, ledger: None, last: None, skipped: crc32fast::Hasher::new() }
     }
 
     /// Where the last header's payload ends.
@@ -50,19 +50,19 @@ impl<R: Read> Reader<R> {
 
     /// The next header, after whatever was left unread of the last one's payload; `None` at the end of the stream.
     pub(crate) fn next(&mut self) -> Result<Option<Entry>> {
-        if self.source.position() < self.end_of_last() {
-            self.source.hash_up_to(self.end_of_last(), &mut self.skipped)?;
+        if self.input.position() < self.end_of_last() {
+            self.input.hash_up_to(self.end_of_last(), &mut self.skipped)?;
             self.check_skipped()?;
         }
         let between_frames = self.ledger.is_none();
-        if between_frames && self.last.is_some() && !self.source.skip_to(|byte| byte != 0)? {
+        if between_frames && self.last.is_some() && !self.input.skip_to(|byte| byte != 0)? {
             return Ok(None);
         }
-        let position = self.source.position();
-        let parsed = match self.source.peek_header()? {
+        let position = self.input.position();
+        let parsed = match self.input.peek_header()? {
             Ok(parsed) => parsed,
             Err(Fault::NoMarker) if between_frames => return Err(self.foreign_data()?),
-            Err(fault) => return Err(self.source.blame(fault)),
+            Err(fault) => return Err(self.input.blame(fault)),
         };
         let corrupt = |reason| Error::Corrupt { position, reason };
         match (&mut self.ledger, parsed.header) {
@@ -75,7 +75,7 @@ impl<R: Read> Reader<R> {
             (None, Header::Record { .. }) => return Err(corrupt("a record stands outside any frame")),
         }
         self.ledger.take_if(|_| parsed.header.closes_frame());
-        self.source.consume(parsed.len);
+        self.input.consume(parsed.len);
         self.skipped.reset();
         self.last = Some(Entry { position, parsed });
         if parsed.header.payload_size() == 0 {
@@ -106,10 +106,10 @@ impl<R: Read> Reader<R> {
 
     fn foreign_data(&mut self) -> io::Result<Error> {
         if self.last.is_some() {
-            return Ok(Error::TrailingData { position: self.source.position() });
+            return Ok(Error::TrailingData { position: self.input.position() });
         }
-        while self.source.buffered().len() < LONGEST_MAGIC && self.source.read_more()? {}
-        let known = OTHER_FORMATS.iter().find(|(magic, _)| self.source.buffered().starts_with(magic));
+        while self.input.buffered().len() < LONGEST_MAGIC && self.input.read_more()? {}
+        let known = OTHER_FORMATS.iter().find(|(magic, _)| self.input.buffered().starts_with(magic));
         Ok(Error::NotUcz { looks_like: known.map(|&(_, name)| name) })
     }
 }
@@ -120,6 +120,6 @@ impl<R: Read + Seek> Reader<R> {
         if self.end_of_last() > len {
             return Err(Error::Truncated { position: len });
         }
-        Ok(self.source.seek(self.end_of_last())?)
+        Ok(self.input.seek(self.end_of_last())?)
     }
 }

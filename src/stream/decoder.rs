@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::blocks::{BlockQueue, Frame, Placed};
 use super::part::Part;
-use crate::frame::{Entry, Reader, Role, Source};
+use crate::frame::{CompressedInput, Entry, Reader, Role};
 use crate::{Error, Options, Result};
 
 /// How long a slow input may hold back a block that is ready.
@@ -46,7 +46,7 @@ pub struct Decoder<R: Read> {
 impl<R: Read> Decoder<R> {
     /// A decoder that reads from `input`, which needs no buffer of its own.
     pub fn new(input: R, options: &Options) -> Self {
-        let (reader, queue) = (Reader::new(Source::new(input)), BlockQueue::new(options));
+        let (reader, queue) = (Reader::new(CompressedInput::new(input)), BlockQueue::new(options));
         Self {
             reader,
             queue,
@@ -61,23 +61,23 @@ impl<R: Read> Decoder<R> {
 
     /// The underlying reader.
     pub fn get_ref(&self) -> &R {
-        &self.reader.source.inner
+        &self.reader.input.inner
     }
 
     /// The underlying reader. Reading from it corrupts the stream.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.reader.source.inner
+        &mut self.reader.input.inner
     }
 
     /// The underlying reader, which may have been read further than the content that was given.
     pub fn into_inner(self) -> R {
-        self.reader.source.inner
+        self.reader.input.inner
     }
 
     /// After [`Error::NotUcz`] or [`Error::TrailingData`], all the input that follows the last frame.
     pub fn into_rest(self) -> impl Read {
-        let padding = self.reader.source.position().saturating_sub(self.reader.end_of_last());
-        let buffered = Cursor::new(self.reader.source.buffered().to_vec());
+        let padding = self.reader.input.position().saturating_sub(self.reader.end_of_last());
+        let buffered = Cursor::new(self.reader.input.buffered().to_vec());
         io::repeat(0).take(padding).chain(buffered).chain(self.into_inner())
     }
 
@@ -100,7 +100,7 @@ impl<R: Read> Decoder<R> {
                 break;
             }
             let size = placed.block.stored_size;
-            self.reader.source.read_step(size, payload)?;
+            self.reader.input.read_step(size, payload)?;
             if let Some((placed, payload)) = self.arriving.take_if(|(_, payload)| payload.len() == size) {
                 self.queue.push_next(placed, payload);
             }

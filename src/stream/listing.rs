@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 
 use crate::codec::{Method, TextEncoding};
 use crate::dictionary::Id;
-use crate::frame::{Entry, Header, Reader, Role, Source};
+use crate::frame::{CompressedInput, Entry, Header, Reader, Role};
 use crate::{Error, Result};
 
 /// The frames and blocks of a stream. Making one checks every header and decodes nothing.
@@ -152,25 +152,25 @@ pub struct Lister<R> {
 impl<R: Read + Seek> Lister<R> {
     /// Lists `input` from its start, seeking over payloads.
     pub fn read(input: R) -> Result<Self> {
-        let (source, len) = Source::rewound(input)?;
-        Ok(Self { pass_payload: Reader::hop, len, ..Self::over(source) })
+        let (input, len) = CompressedInput::rewound(input)?;
+        Ok(Self { pass_payload: Reader::hop, len, ..Self::over(input) })
     }
 }
 
 impl<R: Read> Lister<R> {
     /// Lists an `input` that cannot seek, by reading all of it.
     pub fn scan(input: R) -> Self {
-        Self::over(Source::new(input))
+        Self::over(CompressedInput::new(input))
     }
 
-    fn over(source: Source<R>) -> Self {
-        let reader = Reader::new(source);
+    fn over(input: CompressedInput<R>) -> Self {
+        let reader = Reader::new(input);
         Self { reader, pass_payload: |_, _| Ok(()), len: 0, decoded_size: 0, waiting: None, has_ended: false }
     }
 
     /// How much of the stream was read. After the last item, that is its length with any padding.
     pub fn stored_size(&self) -> u64 {
-        self.reader.source.position()
+        self.reader.input.position()
     }
 
     /// The length of the content so far.

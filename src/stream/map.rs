@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 
 use super::blocks::{self, Placed, no_such_source};
-use crate::frame::{Address, Header, IndexedFrame, Opening, Reader, Role, Source};
+use crate::frame::{Address, CompressedInput, Header, IndexedFrame, Opening, Reader, Role};
 use crate::{Error, Result};
 
 /// With more blocks than this, only every second, fourth and so on is marked, and the rest are found by their headers.
@@ -50,10 +50,10 @@ pub(super) struct Map {
 
 impl Map {
     /// Maps the frames at the end by their indexes, as far back as that goes, and the rest by their headers.
-    pub(super) fn read<R: Read + Seek>(mut source: Source<R>, len: u64) -> Result<(Self, Source<R>)> {
-        let (indexed, first_indexed) = Self::from_indexes(&mut source, len);
-        source.seek(0)?;
-        let (mut reader, mut map, mut frame) = (Reader::new(source), Self::default(), Frame::default());
+    pub(super) fn read<R: Read + Seek>(mut input: CompressedInput<R>, len: u64) -> Result<(Self, CompressedInput<R>)> {
+        let (indexed, first_indexed) = Self::from_indexes(&mut input, len);
+        input.seek(0)?;
+        let (mut reader, mut map, mut frame) = (Reader::new(input), Self::default(), Frame::default());
         while let Some(entry) = reader.next()? {
             let (position, header) = (entry.position, entry.parsed.header);
             // A scan that passes this point has shown that the "indexed frames" are only some block's content.
@@ -72,13 +72,13 @@ impl Map {
             }
             reader.hop(len)?;
         }
-        Ok((map, reader.source))
+        Ok((map, reader.input))
     }
 
     /// A map whose offsets count from the end of the content, modulo 2^64, and the position at which it starts.
-    fn from_indexes(source: &mut Source<impl Read + Seek>, len: u64) -> (Self, u64) {
+    fn from_indexes(input: &mut CompressedInput<impl Read + Seek>, len: u64) -> (Self, u64) {
         let (mut map, mut start) = (Self::default(), len);
-        while let Some(indexed) = IndexedFrame::ending_at(source, start)
+        while let Some(indexed) = IndexedFrame::ending_at(input, start)
             && let Some(content_size) = map.content_size.checked_add(indexed.content_size)
         {
             let mut offset = content_size.wrapping_neg();
@@ -128,7 +128,7 @@ impl Map {
     /// What holds `offset`, which lies in the content. `hint` is where the last call left it, or the default.
     pub(super) fn locate(
         &self,
-        source: &mut Source<impl Read + Seek>,
+        input: &mut CompressedInput<impl Read + Seek>,
         offset: u64,
         hint: &mut Mark,
     ) -> Result<Located> {
@@ -139,7 +139,7 @@ impl Map {
         loop {
             let Mark { position, offset: start, .. } = mark;
             let out_of_place = Error::Corrupt { position, reason: "a block is out of place" };
-            let parsed = source.header_at(position)?;
+            let parsed = input.header_at(position)?;
             match parsed.header {
                 Header::Record { position: within, offset, .. } if mark.frame.opening.is_some() => {
                     if (within, offset) != (position - mark.frame.start, start - mark.frame.offset) {
@@ -156,9 +156,9 @@ impl Map {
             }
             mark.position += parsed.total_len();
             if parsed.header.closes_frame() && mark.offset <= offset {
-                source.seek(mark.position)?;
-                source.skip_to(|byte| byte != 0)?;
-                mark.position = source.position();
+                input.seek(mark.position)?;
+                input.skip_to(|byte| byte != 0)?;
+                mark.position = input.position();
             }
             if mark.offset > offset {
                 *hint = if parsed.header.closes_frame() { Mark { position, offset: start, ..mark } } else { mark };
@@ -185,11 +185,11 @@ impl Frame {
     /// The block that the splice at `position` names by `address`.
     pub(super) fn source(
         &self,
-        source: &mut Source<impl Read + Seek>,
+        input: &mut CompressedInput<impl Read + Seek>,
         address: Address,
         position: u64,
     ) -> Result<Placed> {
-        let header = source.header_at(self.start + address.position)?.header;
+        let header = input.header_at(self.start + address.position)?.header;
         match (header, header.block()) {
             (Header::Record { position: within, .. }, Some((block, Role::Content | Role::Source)))
                 if (within, block.crc) == (address.position, address.crc) =>

@@ -2,14 +2,14 @@
 
 use std::io::{self, Read, Seek, Write};
 
-use crate::frame::{Reader, Source};
+use crate::frame::{CompressedInput, Reader};
 use crate::{Error, Result};
 
 /// Writes as whole frames what lies before `offset` in the content, up to the end of the last block or splice that does.
 /// It gives the length of that content.
 pub(crate) fn copy_before(mut input: impl Read + Seek, offset: u64, output: &mut impl Write) -> Result<u64> {
-    let (source, len) = Source::rewound(&mut input)?;
-    let (mut reader, mut content) = (Reader::new(source), 0);
+    let (compressed, len) = CompressedInput::rewound(&mut input)?;
+    let (mut reader, mut content) = (Reader::new(compressed), 0);
     // The source blocks after the last splice serve only later ones, so they stay behind.
     let mut end = 0;
     while let Some(entry) = reader.next()?
@@ -22,7 +22,7 @@ pub(crate) fn copy_before(mut input: impl Read + Seek, offset: u64, output: &mut
         }
     }
 
-    let mut reader = Reader::new(Source::rewound(&mut input)?.0);
+    let mut reader = Reader::new(CompressedInput::rewound(&mut input)?.0);
     while reader.end_of_last() < end && reader.next()?.is_some() {
         reader.hop(len)?;
     }

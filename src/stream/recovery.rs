@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::blocks::{BlockQueue, Placed};
 use super::part::Spliced;
 use super::salvage::{Salvage, Step};
-use crate::frame::{Reader, Role, Source, Splice};
+use crate::frame::{CompressedInput, Reader, Role, Splice};
 use crate::window::Bytes;
 use crate::{Error, Options, Result};
 
@@ -52,7 +52,7 @@ pub enum Piece {
 /// # Ok::<(), ucz::Error>(())
 /// ```
 pub struct Recovery<R: Read + Seek> {
-    source: Source<R>,
+    input: CompressedInput<R>,
     salvage: Salvage,
     steps: VecDeque<Step>,
     /// How many of `steps` were looked at. The blocks among them are in the queue.
@@ -72,17 +72,17 @@ pub struct Recovery<R: Read + Seek> {
 impl<R: Read + Seek> Recovery<R> {
     /// Searches all of `input` for blocks. It fails if there is no sign of a ucz stream in it.
     pub fn new(input: R, options: &Options) -> Result<Self> {
-        let (mut source, len) = Source::rewound(input)?;
-        let mut salvage = Salvage::new(&mut source, len, options)?;
-        source.seek(0)?;
-        let mut reader = Reader::new(source);
+        let (mut input, len) = CompressedInput::rewound(input)?;
+        let mut salvage = Salvage::new(&mut input, len, options)?;
+        input.seek(0)?;
+        let mut reader = Reader::new(input);
         // The search forgives much, so the strict reader has the last word on whether all is well.
         let verdict = check_headers(&mut reader, len);
-        let (mut source, is_untold) = (reader.source, verdict.is_err());
+        let (mut input, is_untold) = (reader.input, verdict.is_err());
         match verdict {
             Err(error @ Error::Io(_)) => return Err(error),
             Err(error @ (Error::NotUcz { .. } | Error::Unsupported { .. })) => loop {
-                match salvage.next(&mut source, options)? {
+                match salvage.next(&mut input, options)? {
                     Some(Step::Lost(_)) => {}
                     Some(Step::Decode { .. }) => break salvage.restart(),
                     None => return Err(error),
@@ -91,7 +91,7 @@ impl<R: Read + Seek> Recovery<R> {
             _ => {}
         }
         Ok(Self {
-            source,
+            input,
             salvage,
             steps: VecDeque::new(),
             queued: 0,
@@ -108,7 +108,7 @@ impl<R: Read + Seek> Recovery<R> {
     fn read_ahead(&mut self) -> Result<()> {
         while self.queue.wants_more() && self.queued < MAX_STEPS {
             if self.queued == self.steps.len() {
-                let Some(step) = self.salvage.next(&mut self.source, self.queue.options())? else { break };
+                let Some(step) = self.salvage.next(&mut self.input, self.queue.options())? else { break };
                 self.steps.push_back(step);
             }
             if let Step::Decode { placed, payload_at } = self.steps[self.queued] {
@@ -118,8 +118,8 @@ impl<R: Read + Seek> Recovery<R> {
                 let source_size = if placed.role == Role::Source { placed.block.decoded_size as u64 } else { 0 };
                 self.queue.options().check_sources(self.sources + source_size)?;
                 let mut payload = Vec::new();
-                self.source.seek(payload_at)?;
-                self.source.read_up_to(placed.block.stored_size, &mut payload)?;
+                self.input.seek(payload_at)?;
+                self.input.read_up_to(placed.block.stored_size, &mut payload)?;
                 self.queue.push_next(placed, payload);
                 self.sources += source_size;
             }

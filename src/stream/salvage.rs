@@ -10,7 +10,7 @@ use std::io::{Read, Seek};
 use super::blocks::{self, Placed};
 use super::search::{Found, Search};
 use crate::codec::{Algorithm, MAX_BLOCK_SIZE};
-use crate::frame::{Entry, Header, Role, Source, WindowSize};
+use crate::frame::{CompressedInput, Entry, Header, Role, WindowSize};
 use crate::{Error, Options, Result};
 
 /// What to do for one part of the content.
@@ -40,10 +40,10 @@ pub(super) struct Salvage {
 
 impl Salvage {
     /// Runs the first search of `source`, which is `len` bytes long.
-    pub(super) fn new(source: &mut Source<impl Read + Seek>, len: u64, options: &Options) -> Result<Self> {
+    pub(super) fn new(input: &mut CompressedInput<impl Read + Seek>, len: u64, options: &Options) -> Result<Self> {
         let (mut chain_ends, mut resumptions, mut has_splices) = (Vec::new(), HashMap::new(), false);
         let (mut search, mut last) = (Search::new(len), None::<Found>);
-        while let Some(item) = search.next(source, options)? {
+        while let Some(item) = search.next(input, options)? {
             let Entry { position, parsed } = item.entry;
             if last.is_some_and(|last| last.next == position) {
                 chain_ends.pop();
@@ -70,10 +70,14 @@ impl Salvage {
         self.walk = Walk { unknown_capacity, ..Walk::default() };
     }
 
-    pub(super) fn next(&mut self, source: &mut Source<impl Read + Seek>, options: &Options) -> Result<Option<Step>> {
+    pub(super) fn next(
+        &mut self,
+        input: &mut CompressedInput<impl Read + Seek>,
+        options: &Options,
+    ) -> Result<Option<Step>> {
         while let Some(search) = self.search.as_mut().filter(|_| self.walk.steps.is_empty()) {
             let walk = &mut self.walk;
-            let Some(item) = search.next(source, options)? else {
+            let Some(item) = search.next(input, options)? else {
                 if walk.frame.is_some() || walk.end < self.len || self.chain_ends.is_empty() {
                     walk.steps.push_back(Step::Lost(None));
                 }

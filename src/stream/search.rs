@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 
 use super::blocks;
-use crate::frame::{self, Entry, Fault, Header, LEAD, Source};
+use crate::frame::{self, CompressedInput, Entry, Fault, Header, LEAD};
 use crate::{Options, Result};
 
 /// Hostile headers can all claim the same bytes, and to check each claim would take quadratic time. So checks that
@@ -47,23 +47,27 @@ impl Search {
     }
 
     /// The next header. Others may use `source` between calls.
-    pub(super) fn next(&mut self, source: &mut Source<impl Read + Seek>, options: &Options) -> Result<Option<Found>> {
-        source.seek(self.position)?;
-        while source.skip_to(|byte| byte == LEAD)? {
-            let (position, expected) = (source.position(), source.position() == self.due);
-            let item = match source.peek_header()? {
-                Ok(parsed) => self.follow(source, options, Entry { position, parsed }, expected)?,
+    pub(super) fn next(
+        &mut self,
+        input: &mut CompressedInput<impl Read + Seek>,
+        options: &Options,
+    ) -> Result<Option<Found>> {
+        input.seek(self.position)?;
+        while input.skip_to(|byte| byte == LEAD)? {
+            let (position, expected) = (input.position(), input.position() == self.due);
+            let item = match input.peek_header()? {
+                Ok(parsed) => self.follow(input, options, Entry { position, parsed }, expected)?,
                 // A short frame's check is too weak to tell a newer version from damage.
-                Err(fault @ Fault::Unsupported(_)) if expected && !frame::starts_short(source.buffered()) => {
-                    return Err(source.blame(fault));
+                Err(fault @ Fault::Unsupported(_)) if expected && !frame::starts_short(input.buffered()) => {
+                    return Err(input.blame(fault));
                 }
                 Err(_) => None,
             };
             if let Some(item) = item {
-                (self.position, self.due) = (source.position(), item.next);
+                (self.position, self.due) = (input.position(), item.next);
                 return Ok(Some(item));
             }
-            source.seek(position + 1)?;
+            input.seek(position + 1)?;
         }
         Ok(None)
     }
@@ -71,7 +75,7 @@ impl Search {
     /// Moves to where the search goes on after `entry`. It gives `None` if that is no header after all.
     fn follow(
         &mut self,
-        source: &mut Source<impl Read + Seek>,
+        input: &mut CompressedInput<impl Read + Seek>,
         options: &Options,
         entry: Entry,
         expected: bool,
@@ -79,46 +83,46 @@ impl Search {
         let Entry { position, parsed } = entry;
         let (header, end) = (parsed.header, position + parsed.total_len());
         let mut item = Found { entry, next: end, broken: end > self.len };
-        source.seek(end.min(self.len))?;
+        input.seek(end.min(self.len))?;
         if header.closes_frame() && !item.broken && self.allowance > 0 {
-            source.skip_to(|byte| byte != 0)?;
-            item.next = source.position();
+            input.skip_to(|byte| byte != 0)?;
+            item.next = input.position();
             self.allowance = self.allowance.saturating_sub(item.next - end);
         }
         let leads_on = item.next == self.len
-            || source.peek_header()?.is_ok_and(|next| match next.header {
+            || input.peek_header()?.is_ok_and(|next| match next.header {
                 Header::Record { position: stated, .. } => i128::from(end) - i128::from(stated) == item.origin(),
                 _ => header.closes_frame(),
             });
         // One byte of check lets chance pass for a short frame's header.
         let doubtful = matches!(header, Header::Short { .. }) && !expected;
         let trusted = leads_on && !doubtful && header.plain_payload().is_none();
-        let intact = !item.broken && (trusted || self.payload_is_intact(source, options, &entry)?);
+        let intact = !item.broken && (trusted || self.payload_is_intact(input, options, &entry)?);
         if doubtful && !intact {
             return Ok(None);
         }
         item.broken |= !intact && header.block().is_none();
         // If bytes were removed from the payload, the next header lies within its stated size.
-        source.seek(if intact || leads_on { item.next } else { position + parsed.len as u64 })?;
+        input.seek(if intact || leads_on { item.next } else { position + parsed.len as u64 })?;
         Ok(Some(item))
     }
 
     fn payload_is_intact(
         &mut self,
-        source: &mut Source<impl Read + Seek>,
+        input: &mut CompressedInput<impl Read + Seek>,
         options: &Options,
         &Entry { position, parsed }: &Entry,
     ) -> Result<bool> {
         let header = parsed.header;
         let Some(left) = self.allowance.checked_sub(header.payload_size() as u64) else { return Ok(false) };
-        source.seek(position + parsed.len as u64)?;
+        input.seek(position + parsed.len as u64)?;
         let intact = match (header.block(), header.plain_payload()) {
             (Some((block, _)), _) if options.check_memory(blocks::memory(&block)).is_ok() => {
                 let mut payload = Vec::new();
-                source.read_up_to(block.stored_size, &mut payload)?;
+                input.read_up_to(block.stored_size, &mut payload)?;
                 blocks::decode(position, block, &options.dictionaries, payload, Vec::new()).is_ok()
             }
-            (_, Some(payload)) => source.passes_checksum(payload)?,
+            (_, Some(payload)) => input.passes_checksum(payload)?,
             (block, None) => block.is_none(),
         };
         if !intact {

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use super::blocks::{self, BlockQueue, Placed};
 use super::map::{Frame, Located, Map, Mark};
 use super::part::{Part, Spliced};
-use crate::frame::{Address, Body, Header, MAX_SOURCES, Role, Source};
+use crate::frame::{Address, Body, CompressedInput, Header, MAX_SOURCES, Role};
 use crate::window::Bytes;
 use crate::{Error, Options, Result};
 
@@ -34,7 +34,7 @@ const MAX_AHEAD: usize = 2 * MAX_SOURCES;
 /// # Ok::<(), ucz::Error>(())
 /// ```
 pub struct SeekableDecoder<R: Read + Seek> {
-    source: Source<R>,
+    input: CompressedInput<R>,
     map: Map,
     /// Where the next read starts, in the content.
     offset: u64,
@@ -61,10 +61,10 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// Finds the blocks of the stream that fills `input`: by the index where a frame has one, or else by its
     /// headers. It fails if the stream is truncated.
     pub fn new(input: R, options: &Options) -> Result<Self> {
-        let (source, len) = Source::rewound(input)?;
-        let (map, source) = Map::read(source, len)?;
+        let (input, len) = CompressedInput::rewound(input)?;
+        let (map, input) = Map::read(input, len)?;
         let (part, hint, ahead) = Default::default();
-        Ok(Self { source, map, offset: 0, current: None, part, hint, queue: BlockQueue::new(options), ahead })
+        Ok(Self { input, map, offset: 0, current: None, part, hint, queue: BlockQueue::new(options), ahead })
     }
 
     /// The length of the whole content.
@@ -79,7 +79,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
 
     /// The underlying reader.
     pub fn into_inner(self) -> R {
-        self.source.inner
+        self.input.inner
     }
 
     /// Whether no whole block lies between two offsets in the content, of which `earlier` comes first.
@@ -90,11 +90,11 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// The payload of the last skippable record of the last frame; `None` if there is none with this tag.
     pub(crate) fn last_skippable(&mut self, tag: u64) -> Result<Option<Vec<u8>>> {
         let Some(position) = self.map.last_aside else { return Ok(None) };
-        match self.source.header_at(position)?.header {
+        match self.input.header_at(position)?.header {
             Header::Record { body: Body::Skippable { tag: found, payload }, .. } if found == tag => {
                 self.queue.options().check_memory(payload.size as u64)?;
                 let damaged = Error::Corrupt { position, reason: "a record fails its checksum" };
-                self.source.checked_payload(payload)?.ok_or(damaged).map(Some)
+                self.input.checked_payload(payload)?.ok_or(damaged).map(Some)
             }
             _ => Ok(None),
         }
@@ -104,7 +104,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     fn enter(&mut self) -> Result<()> {
         let last_end = self.current.take().map_or(u64::MAX, |last| last.content.end);
         self.queue.recycle(self.part.release());
-        let located = self.map.locate(&mut self.source, self.offset, &mut self.hint)?;
+        let located = self.map.locate(&mut self.input, self.offset, &mut self.hint)?;
         if !(last_end..=self.ahead.offset).contains(&located.content.start) {
             self.queue.clear();
             self.ahead.sources.clear();
@@ -150,7 +150,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
                     self.ahead.sources.push_front((frame, spliced.splice.sources()[number]));
                 });
                 self.ahead.sources.truncate(MAX_AHEAD);
-                let source = frame.source(&mut self.source, address, position)?;
+                let source = frame.source(&mut self.input, address, position)?;
                 self.fetch(source)?
             }
         };
@@ -179,10 +179,10 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             if self.queue.holds(frame.start, address) {
                 return Ok(true);
             }
-            frame.source(&mut self.source, address, 0)?
+            frame.source(&mut self.input, address, 0)?
         } else if self.ahead.offset < self.ahead.end {
             let Located { placed, frame, content } =
-                self.map.locate(&mut self.source, self.ahead.offset, &mut self.ahead.hint)?;
+                self.map.locate(&mut self.input, self.ahead.offset, &mut self.ahead.hint)?;
             if let Role::Splice(splice) = placed.role {
                 // Only its script can say which sources a part of it needs.
                 let is_wanted = content.end <= self.ahead.end;
@@ -214,8 +214,8 @@ impl<R: Read + Seek> SeekableDecoder<R> {
 
     fn payload(&mut self, placed: &Placed) -> Result<Vec<u8>> {
         let mut payload = Vec::new();
-        self.source.header_at(placed.position)?;
-        self.source.read_up_to(placed.block.stored_size, &mut payload)?;
+        self.input.header_at(placed.position)?;
+        self.input.read_up_to(placed.block.stored_size, &mut payload)?;
         Ok(payload)
     }
 }

@@ -122,7 +122,7 @@ impl Writer {
     }
 }
 
-enum Source {
+enum Decoding {
     /// Until the first seek. Reading through checks more, and works on a pipe or a file that is cut short.
     Through(Box<Decoder<File>>),
     Seeking(Box<SeekableDecoder<File>>),
@@ -134,7 +134,7 @@ enum Source {
 pub(crate) struct Reader {
     file: File,
     options: Py<Options>,
-    source: Source,
+    decoding: Decoding,
     /// In the content.
     #[pyo3(get)]
     position: u64,
@@ -144,17 +144,17 @@ pub(crate) struct Reader {
 
 impl Reader {
     fn seekable(&mut self) -> Result<&mut SeekableDecoder<File>> {
-        if !matches!(self.source, Source::Seeking(_)) {
-            self.source = Source::Lost;
+        if !matches!(self.decoding, Decoding::Seeking(_)) {
+            self.decoding = Decoding::Lost;
             let Options { inner, max_output } = self.options.get();
             let mut decoder = SeekableDecoder::new(self.file.clone(), inner)?;
             if let Some(limit) = max_output.filter(|&limit| decoder.decoded_size() > limit) {
                 return Err(ucz::Error::OutputLimit { limit }.into());
             }
             decoder.seek(SeekFrom::Start(self.position))?;
-            self.source = Source::Seeking(Box::new(decoder));
+            self.decoding = Decoding::Seeking(Box::new(decoder));
         }
-        let Source::Seeking(decoder) = &mut self.source else { unreachable!("it was just made so") };
+        let Decoding::Seeking(decoder) = &mut self.decoding else { unreachable!("it was just made so") };
         Ok(decoder)
     }
 
@@ -162,8 +162,8 @@ impl Reader {
     fn decoder(&mut self, wanted: u64) -> Result<&mut dyn BufRead> {
         // The longer a run of reads has gone on, the longer it is likely to.
         let end = self.position.saturating_add(wanted.max(self.position - self.run_start));
-        match self.source {
-            Source::Through(ref mut decoder) => Ok(decoder),
+        match self.decoding {
+            Decoding::Through(ref mut decoder) => Ok(decoder),
             _ => {
                 let decoder = self.seekable()?;
                 decoder.read_ahead_to(end);
@@ -177,8 +177,8 @@ impl Reader {
 impl Reader {
     #[new]
     fn new(file: File, options: Py<Options>) -> Self {
-        let source = Source::Through(Box::new(Decoder::new(file.clone(), &options.get().inner)));
-        Self { file, options, source, position: 0, run_start: 0 }
+        let decoding = Decoding::Through(Box::new(Decoder::new(file.clone(), &options.get().inner)));
+        Self { file, options, decoding, position: 0, run_start: 0 }
     }
 
     /// Up to `size` bytes, from one block. None means the end.

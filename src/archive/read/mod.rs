@@ -40,7 +40,7 @@ const BUFFER: usize = 256 << 10;
 trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
 
-enum Source<'a> {
+enum Access<'a> {
     Pipe(Box<dyn Read + 'a>),
     Seekable(Box<dyn ReadSeek + 'a>),
     Damaged(Box<dyn ReadSeek + 'a>),
@@ -77,35 +77,35 @@ enum Need {
 /// An operation fails if the archive cannot be read or the [`Observer`] stops it. Trouble with single members goes
 /// to the observer.
 pub struct Archive<'a> {
-    source: Source<'a>,
+    access: Access<'a>,
     options: &'a ReadOptions,
 }
 
 impl<'a> Archive<'a> {
     /// An archive that fills `input`. Its index, if it has one, saves decoding what is not needed.
     pub fn new(input: impl Read + Seek + 'a, options: &'a ReadOptions) -> Self {
-        Self { source: Source::Seekable(Box::new(input)), options }
+        Self { access: Access::Seekable(Box::new(input)), options }
     }
 
     /// An archive that is read from start to end.
     pub fn from_pipe(input: impl Read + 'a, options: &'a ReadOptions) -> Self {
-        Self { source: Source::Pipe(Box::new(input)), options }
+        Self { access: Access::Pipe(Box::new(input)), options }
     }
 
     /// An archive that is read past any damage. The observer hears of the damage, and of the members that it cost.
     pub fn recovering(input: impl Read + Seek + 'a, options: &'a ReadOptions) -> Self {
-        Self { source: Source::Damaged(Box::new(input)), options }
+        Self { access: Access::Damaged(Box::new(input)), options }
     }
 
     /// A plain tar, with no ucz stream around it. For a `.tar.gz`, pass a decoder.
     pub fn from_tar(input: impl BufRead + 'a, options: &'a ReadOptions) -> Self {
-        Self { source: Source::Tar(Box::new(input)), options }
+        Self { access: Access::Tar(Box::new(input)), options }
     }
 
     /// A plain tar in which content that is not needed can be skipped.
     #[doc(hidden)]
     pub fn from_tar_file(input: impl Read + Seek + 'a, options: &'a ReadOptions) -> Self {
-        Self { source: Source::TarFile(Box::new(input)), options }
+        Self { access: Access::TarFile(Box::new(input)), options }
     }
 
     pub(super) fn options(&self) -> &'a ReadOptions {
@@ -114,13 +114,13 @@ impl<'a> Archive<'a> {
 
     /// All of the tar, from start to end.
     pub(super) fn into_tar(self) -> Box<dyn BufRead + 'a> {
-        match self.source {
-            Source::Pipe(input) => Box::new(Decoder::new(input, &self.options.compression)),
-            Source::Seekable(input) | Source::Damaged(input) => {
+        match self.access {
+            Access::Pipe(input) => Box::new(Decoder::new(input, &self.options.compression)),
+            Access::Seekable(input) | Access::Damaged(input) => {
                 Box::new(Decoder::new(input, &self.options.compression))
             }
-            Source::Tar(input) => input,
-            Source::TarFile(input) => Box::new(BufReader::with_capacity(BUFFER, input)),
+            Access::Tar(input) => input,
+            Access::TarFile(input) => Box::new(BufReader::with_capacity(BUFFER, input)),
         }
     }
 
@@ -182,9 +182,9 @@ impl<'a> Archive<'a> {
     fn visit(self, need: Need, observer: &mut dyn Observer, visit: Visit<'_>) -> Result<()> {
         let options = self.options;
         let mut scan = Scan::new(options, need, observer, visit);
-        match self.source {
-            Source::Pipe(_) => scan.read_all(self.into_tar(), None)?,
-            Source::TarFile(input) if options.flags.meter.is_none() => {
+        match self.access {
+            Access::Pipe(_) => scan.read_all(self.into_tar(), None)?,
+            Access::TarFile(input) if options.flags.meter.is_none() => {
                 let takes_all = need != Need::Listing && options.names.is_empty();
                 let mut reader =
                     Reader::new(BufReader::with_capacity(if takes_all { BUFFER } else { LISTING_BUFFER }, input));
@@ -194,11 +194,11 @@ impl<'a> Archive<'a> {
                 scan.is_plain = true;
                 scan.read_members(reader, None)?;
             }
-            Source::Tar(_) | Source::TarFile(_) => {
+            Access::Tar(_) | Access::TarFile(_) => {
                 scan.is_plain = true;
                 scan.read_all(self.into_tar(), None)?;
             }
-            Source::Seekable(mut input) => {
+            Access::Seekable(mut input) => {
                 let mut index = None;
                 if scan.wants_index()
                     && let Some((decoder, found)) = open_index(&mut input, &mut scan)?
@@ -212,7 +212,7 @@ impl<'a> Archive<'a> {
                 input.rewind()?;
                 scan.read_all(Decoder::new(input, &options.compression), index.as_ref())?;
             }
-            Source::Damaged(mut input) => {
+            Access::Damaged(mut input) => {
                 let index = match SeekableDecoder::new(&mut input, &options.compression)
                     .map(|mut decoder| Index::load(&mut decoder))
                 {

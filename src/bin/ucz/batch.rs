@@ -9,7 +9,7 @@ use std::{fs, thread};
 use ucz::cli::{Progress, Standard, files, parallel_inputs, share_of};
 
 use crate::job::Job;
-use crate::names::{Source, result_path};
+use crate::names::{Operand, result_path};
 use crate::output::Output;
 use crate::report::{Problem, Reporter};
 use crate::settings::{Destination, Settings};
@@ -20,27 +20,27 @@ const SMALL_COMPRESSED: u64 = SMALL_CONTENT / 4;
 /// Results and messages are held until their round ends, so that they come in order.
 const FILES_PER_THREAD: usize = 16;
 
-pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) {
-    let sizes: Vec<Option<u64>> = sources.iter().map(regular_size).collect();
+pub fn run(operands: &[Operand], settings: &Settings, reporter: &mut Reporter) {
+    let sizes: Vec<Option<u64>> = operands.iter().map(regular_size).collect();
     let total = sizes.iter().copied().sum::<Option<u64>>();
-    let progress = Progress::new(total, total.is_some() && wants_progress(sources, settings));
+    let progress = Progress::new(total, total.is_some() && wants_progress(operands, settings));
     reporter.progress = progress.clone();
 
     let small = if settings.reads_compressed() { SMALL_COMPRESSED } else { SMALL_CONTENT };
     // A stored name may be that of any other input or result, and recovery speaks as it goes.
-    let is_parallel = sources.len() > 1 && !settings.restores_origin() && !settings.args.recover;
+    let is_parallel = operands.len() > 1 && !settings.restores_origin() && !settings.args.recover;
     let threads = if is_parallel { parallel_inputs(&settings.options, SMALL_CONTENT as usize) } else { 1 };
-    let sized: Vec<_> = sources.iter().zip(sizes).collect();
-    let entangled = entangled(sources, settings);
-    let is_small = |&(source, size): &(&Source, Option<u64>)| {
-        let is_free = matches!(source, Source::Path(path) if !entangled.contains(path.as_path()));
+    let sized: Vec<_> = operands.iter().zip(sizes).collect();
+    let entangled = entangled(operands, settings);
+    let is_small = |&(operand, size): &(&Operand, Option<u64>)| {
+        let is_free = matches!(operand, Operand::Path(path) if !entangled.contains(path.as_path()));
         threads > 1 && is_free && size.is_some_and(|size| size <= small)
     };
     for group in sized.chunk_by(|a, b| is_small(a) && is_small(b)) {
         for round in group.chunks(threads * FILES_PER_THREAD) {
             let jobs: Vec<Job> = round
                 .iter()
-                .map(|&(source, _)| Job { source, settings, options: &settings.options, progress: &progress })
+                .map(|&(operand, _)| Job { operand, settings, options: &settings.options, progress: &progress })
                 .collect();
             match &jobs[..] {
                 [job] => job.run(None).into_iter().for_each(|problem| reporter.tell(problem)),
@@ -51,26 +51,26 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) {
 }
 
 /// The inputs that are named twice or are another's result. They must be taken strictly in turn.
-fn entangled<'a>(sources: &'a [Source], settings: &Settings) -> HashSet<&'a Path> {
-    let paths = || sources.iter().filter(|_| settings.writes_beside()).filter_map(Source::path);
+fn entangled<'a>(operands: &'a [Operand], settings: &Settings) -> HashSet<&'a Path> {
+    let paths = || operands.iter().filter(|_| settings.writes_beside()).filter_map(Operand::path);
     let (mut inputs, mut entangled) = (HashSet::new(), HashSet::new());
     entangled.extend(paths().filter(|&path| !inputs.insert(path)));
     entangled.extend(paths().filter_map(|path| inputs.get(result_path(path, settings).ok()?.as_path()).copied()));
     entangled
 }
 
-fn regular_size(source: &Source) -> Option<u64> {
-    let metadata = match source {
-        Source::Stdin => Standard::Input.file().and_then(|stdin| stdin.metadata()),
-        Source::Path(path) => fs::metadata(path),
+fn regular_size(operand: &Operand) -> Option<u64> {
+    let metadata = match operand {
+        Operand::Stdin => Standard::Input.file().and_then(|stdin| stdin.metadata()),
+        Operand::Path(path) => fs::metadata(path),
     };
     // What cannot be read takes no time.
     metadata.map_or(Some(0), |file| (file.is_file() || file.is_dir()).then_some(file.len()))
 }
 
 /// A bar would garble output on the terminal, and whatever else in a pipeline prints there.
-fn wants_progress(sources: &[Source], settings: &Settings) -> bool {
-    let from_stdin = sources.iter().any(|source| matches!(source, Source::Stdin));
+fn wants_progress(operands: &[Operand], settings: &Settings) -> bool {
+    let from_stdin = operands.iter().any(|operand| matches!(operand, Operand::Stdin));
     let to_stdout = settings.destination == Destination::Stdout || (settings.writes_beside() && from_stdin);
     let stdout = Standard::Output.file().and_then(|stdout| stdout.metadata());
     let shared = io::stdout().is_terminal() || stdout.is_ok_and(|stdout| files::is_pipe(&stdout));

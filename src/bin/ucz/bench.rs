@@ -8,7 +8,7 @@ use ucz::Options;
 
 use crate::input::Input;
 use crate::list::ratio;
-use crate::names::Source;
+use crate::names::Operand;
 use crate::output::{print, print_json};
 use crate::report::{Problem, Reporter};
 use crate::settings::Settings;
@@ -25,10 +25,10 @@ struct Trial {
     decompress_speed: f64,
 }
 
-pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
+pub fn run(operands: &[Operand], settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
     let mut rows = Vec::new();
-    for source in sources {
-        if let Err(problem) = try_levels(source, settings, &mut rows) {
+    for operand in operands {
+        if let Err(problem) = try_levels(operand, settings, &mut rows) {
             reporter.tell(problem);
         }
     }
@@ -36,8 +36,8 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) -> 
 }
 
 /// Prints a table row by row; or, for `--json`, adds to `rows`.
-fn try_levels(source: &Source, settings: &Settings, rows: &mut Vec<Value>) -> Result<(), Problem> {
-    let (input, mut sample) = (Input::open(source, settings)?, Vec::new());
+fn try_levels(operand: &Operand, settings: &Settings, rows: &mut Vec<Value>) -> Result<(), Problem> {
+    let (input, mut sample) = (Input::open(operand, settings)?, Vec::new());
     input.reader().take(MAX_SAMPLE).read_to_end(&mut sample).map_err(|error| Problem::io(&input.name, &error))?;
     let (name, len) = (&input.name, sample.len() as u64);
     if !settings.args.json {
@@ -58,7 +58,7 @@ fn try_levels(source: &Source, settings: &Settings, rows: &mut Vec<Value>) -> Re
                 "compress_mb_per_s": compress_speed,
                 "decompress_mb_per_s": decompress_speed,
             });
-            ucz::cli::json::set_name(&mut row, "file", source.exact_name());
+            ucz::cli::json::set_name(&mut row, "file", operand.exact_name());
             rows.push(row);
         } else {
             let speeds = format!("{compress_speed:>14.1} {decompress_speed:>16.1}");

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use ucz::cli::{Origin, Standard, Waiting, escape_path, files, seekable};
 
-use crate::names::{Source, is_refused_link};
+use crate::names::{Operand, is_refused_link};
 use crate::report::{Problem, Severity};
 use crate::settings::Settings;
 
@@ -22,22 +22,22 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn open(source: &Source, settings: &Settings) -> Result<Self, Problem> {
-        let (name, file) = match source {
-            Source::Stdin => ("stdin".into(), Standard::Input.file()),
-            Source::Path(path) if settings.writes_beside() => {
+    pub fn open(operand: &Operand, settings: &Settings) -> Result<Self, Problem> {
+        let (name, file) = match operand {
+            Operand::Stdin => ("stdin".into(), Standard::Input.file()),
+            Operand::Path(path) if settings.writes_beside() => {
                 (escape_path(path), files::open_at_once(path, settings.args.force))
             }
-            Source::Path(path) => (escape_path(path), File::open(path)),
+            Operand::Path(path) => (escape_path(path), File::open(path)),
         };
         let opened = file.and_then(|file| Ok((file.metadata()?, file)));
-        let (metadata, file) = opened.map_err(|error| match source {
-            Source::Path(path) if is_refused_link(path, settings) => {
+        let (metadata, file) = opened.map_err(|error| match operand {
+            Operand::Path(path) if is_refused_link(path, settings) => {
                 Problem::new(Severity::Error, &name, "is a symbolic link; ignored (use -f to follow it)")
             }
             _ => Problem::io(&name, &error),
         })?;
-        let mut input = Self { name, file, metadata, is_stdin: matches!(source, Source::Stdin), origin: None };
+        let mut input = Self { name, file, metadata, is_stdin: matches!(operand, Operand::Stdin), origin: None };
         if let Some((severity, text)) = input.objection(settings) {
             return Err(Problem::new(severity, &input.name, &text));
         }

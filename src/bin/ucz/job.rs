@@ -11,13 +11,13 @@ use ucz::{Error, Options};
 
 use crate::convert::{Conversion, Totals, decodes_to};
 use crate::input::Input;
-use crate::names::Source;
+use crate::names::Operand;
 use crate::output::{Output, Sink, Target};
 use crate::report::{Problem, Severity};
 use crate::settings::{Destination, Mode, Settings};
 
 pub struct Job<'a> {
-    pub source: &'a Source,
+    pub operand: &'a Operand,
     pub settings: &'a Settings,
     pub options: &'a Options,
     pub progress: &'a Progress,
@@ -34,8 +34,8 @@ impl Job<'_> {
     }
 
     fn try_run(&self, held: Option<&mut Vec<u8>>, problems: &mut Vec<Problem>) -> Result<Problem, Problem> {
-        let input = Input::open(self.source, self.settings)?;
-        let output = Output::open(self.source, &input, self.settings)?;
+        let input = Input::open(self.operand, self.settings)?;
+        let output = Output::open(self.operand, &input, self.settings)?;
         let mut sink = output.sink();
         let out: &mut dyn Write = match held {
             Some(held) => held,
@@ -50,8 +50,8 @@ impl Job<'_> {
         let now = input.file.metadata().map_err(|error| Problem::io(&input.name, &error))?;
         let changed = input.metadata.is_file() && files::changed(&input.metadata, &now);
         // After a warning, such as for trailing data, the source holds something that the result does not.
-        let to_remove = match (&self.settings.destination, self.source) {
-            (Destination::Beside { remove_source: true }, Source::Path(path)) if problems.is_empty() => Some(path),
+        let to_remove = match (&self.settings.destination, self.operand) {
+            (Destination::Beside { remove_source: true }, Operand::Path(path)) if problems.is_empty() => Some(path),
             _ => None,
         };
         if changed && to_remove.is_some() {
@@ -86,7 +86,7 @@ impl Job<'_> {
 
     /// What `-N` stores.
     fn origin(&self, input: &Input) -> Option<Origin> {
-        Origin::of(self.source.path(), &input.metadata).filter(|_| self.settings.args.name)
+        Origin::of(self.operand.path(), &input.metadata).filter(|_| self.settings.args.name)
     }
 
     fn convert(
@@ -123,11 +123,11 @@ impl Job<'_> {
         Ok(totals)
     }
 
-    fn verify(&self, source: &File, result: &File, totals: Totals) -> ucz::Result<()> {
+    fn verify(&self, operand: &File, result: &File, totals: Totals) -> ucz::Result<()> {
         let matches = match self.settings.mode {
             // The source may have grown since.
-            Mode::Compress => decodes_to(result, source, Some(totals.read), self.options),
-            _ => decodes_to(source, result, None, self.options),
+            Mode::Compress => decodes_to(result, operand, Some(totals.read), self.options),
+            _ => decodes_to(operand, result, None, self.options),
         };
         let reason = match matches {
             Ok(true) => return Ok(()),

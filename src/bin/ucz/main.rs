@@ -69,13 +69,13 @@ fn run(settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
     if settings.args.ascii {
         reporter.tell(Problem::new(Severity::Notice, "--ascii", "ignored; line ends are never changed"));
     }
-    let sources = names::expand(settings, reporter);
+    let operands = names::expand(settings, reporter);
     match settings.mode {
-        Mode::List => list::run(&sources, settings, reporter),
-        Mode::Train => train::run(&sources, settings, reporter),
-        Mode::Bench => bench::run(&sources, settings, reporter),
+        Mode::List => list::run(&operands, settings, reporter),
+        Mode::Train => train::run(&operands, settings, reporter),
+        Mode::Bench => bench::run(&operands, settings, reporter),
         Mode::Compress | Mode::Decompress | Mode::Test => {
-            batch::run(&sources, settings, reporter);
+            batch::run(&operands, settings, reporter);
             Ok(())
         }
     }

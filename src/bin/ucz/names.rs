@@ -10,12 +10,12 @@ use crate::args::SUFFIX;
 use crate::report::{Problem, Reporter, Severity};
 use crate::settings::{Mode, Settings};
 
-pub enum Source {
+pub enum Operand {
     Stdin,
     Path(PathBuf),
 }
 
-impl Source {
+impl Operand {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::Stdin => None,
@@ -30,24 +30,24 @@ impl Source {
 }
 
 /// The inputs that the command line names. The list is made before any work, so no result is taken for an input.
-pub fn expand(settings: &Settings, reporter: &mut Reporter) -> Vec<Source> {
+pub fn expand(settings: &Settings, reporter: &mut Reporter) -> Vec<Operand> {
     if settings.args.files.is_empty() {
-        return vec![Source::Stdin];
+        return vec![Operand::Stdin];
     }
-    let mut sources = Vec::new();
+    let mut operands = Vec::new();
     for path in &settings.args.files {
         if path.as_os_str() == "-" {
-            sources.push(Source::Stdin);
+            operands.push(Operand::Stdin);
         } else if settings.args.recursive && path.is_dir() && !is_refused_link(path, settings) {
-            walk(path, settings, &mut sources, reporter);
+            walk(path, settings, &mut operands, reporter);
         } else {
             // `ucz -d book` finds `book.ucz`.
             let missing = settings.reads_compressed() && path.symlink_metadata().is_err();
             let completed = missing.then(|| with_suffix(path, settings)).filter(|path| path.exists());
-            sources.push(Source::Path(completed.unwrap_or_else(|| path.clone())));
+            operands.push(Operand::Path(completed.unwrap_or_else(|| path.clone())));
         }
     }
-    sources
+    operands
 }
 
 /// Whether `path` is a symbolic link that would be replaced without `-f`.
@@ -56,7 +56,7 @@ pub fn is_refused_link(path: &Path, settings: &Settings) -> bool {
 }
 
 /// Adds the files under `root`, in order of name. It enters no linked directory, so it cannot loop.
-fn walk(root: &Path, settings: &Settings, sources: &mut Vec<Source>, reporter: &mut Reporter) {
+fn walk(root: &Path, settings: &Settings, operands: &mut Vec<Operand>, reporter: &mut Reporter) {
     let mut folders = vec![root.to_owned()];
     while let Some(folder) = folders.pop() {
         let mut entries = files::list_folder(&folder).unwrap_or_else(|error| {
@@ -75,7 +75,7 @@ fn walk(root: &Path, settings: &Settings, sources: &mut Vec<Source>, reporter: &
             }
             // If it cannot be looked at, opening it will say why.
             if fs::metadata(&path).map_or_else(|_| !path.is_symlink(), |file| file.is_file()) {
-                sources.push(Source::Path(path));
+                operands.push(Operand::Path(path));
             } else {
                 reporter.tell(Problem::new(Severity::Warning, &escape_path(&path), "not a regular file; ignored"));
             }

@@ -8,7 +8,7 @@ use ucz::cli::files::{self, Rights};
 use ucz::cli::{AtomicFile, Origin, Rewrite, Standard, Waiting, describe, die_if_broken_pipe, escape_path};
 
 use crate::input::Input;
-use crate::names::{Source, result_path};
+use crate::names::{Operand, result_path};
 use crate::report::{Problem, Severity, WriteFailure};
 use crate::settings::{Destination, Mode, Settings};
 
@@ -30,11 +30,11 @@ pub enum Target {
 }
 
 impl Output {
-    pub fn open(source: &Source, input: &Input, settings: &Settings) -> Result<Self, Problem> {
-        let output = match (&settings.destination, source) {
+    pub fn open(operand: &Operand, input: &Input, settings: &Settings) -> Result<Self, Problem> {
+        let output = match (&settings.destination, operand) {
             (Destination::Nowhere, _) => return Ok(Self { name: String::new(), target: Target::Nowhere }),
             (Destination::Named(path), _) => Self::named(path, Some(input), settings)?,
-            (Destination::Beside { .. }, Source::Path(path)) => {
+            (Destination::Beside { .. }, Operand::Path(path)) => {
                 let (usual, stored) = (result_path(path, settings)?, input.origin.as_ref().and_then(Origin::name));
                 Self::file(&stored.map_or(usual, |name| path.with_file_name(name)), Some(input), settings)?
             }

@@ -9,7 +9,7 @@ use ucz::cli::{Progress, escape_path, files, human_size, parse_size};
 use ucz::dictionary::{HeldBack, Trainer};
 
 use crate::input::Input;
-use crate::names::Source;
+use crate::names::Operand;
 use crate::output::Output;
 use crate::report::{Problem, Reporter, Severity};
 use crate::settings::Settings;
@@ -41,7 +41,7 @@ pub struct TrainArgs {
     maxdict: Option<u64>,
 }
 
-pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
+pub fn run(operands: &[Operand], settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
     let flags = &settings.args.training;
     let output = Output::for_dictionary(settings)?;
     let tokenizer = flags.tokenizer.as_deref().map(|path| read_tokenizer(path, settings)).transpose()?;
@@ -50,8 +50,8 @@ pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) -> 
         return Err(Problem::error("--train needs sample files, or --tokenizer FILE (see --help)".into()));
     }
     let mut samples = Samples { keeps_one_in: 1, ..Samples::default() };
-    for source in sources.iter().filter(|_| !is_unnamed || tokenizer.is_none() || flags.lines) {
-        let input = Input::open(source, settings)?;
+    for operand in operands.iter().filter(|_| !is_unnamed || tokenizer.is_none() || flags.lines) {
+        let input = Input::open(operand, settings)?;
         refuse_output(&input.name, &input.file, settings)?;
         samples.read(input.reader(), flags.lines).map_err(|error| Problem::io(&input.name, &error))?;
     }

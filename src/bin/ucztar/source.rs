@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Seek};
 use std::path::Path;
 
 use ucz::archive::{Archive, ReadOptions};
-use ucz::cli::outer::{self, Format, Method, Source};
+use ucz::cli::outer::{self, Format, Method, Sniffed};
 use ucz::cli::{self, Progress, Standard};
 
 use crate::Fatal;
@@ -27,7 +27,7 @@ pub fn open(settings: &Settings) -> Result<File, Fatal> {
 /// An archive whose method is known.
 pub struct Known {
     pub method: Method,
-    source: Source,
+    source: Sniffed,
 }
 
 impl Known {

@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use liblzma::stream as lzma;
 use zstd::zstd_safe::{self, DCtx, DParameter, InBuffer, OutBuffer};
 
-use super::{CHUNK, Format, Source};
+use super::{CHUNK, Format, Sniffed};
 use crate::{Error, Options};
 
 /// The decoder of one member.
@@ -108,7 +108,7 @@ fn zstd_fault(code: usize) -> Fault {
 pub(super) struct Members {
     format: Format,
     memory: u64,
-    input: BufReader<Source>,
+    input: BufReader<Sniffed>,
     position: u64,
     member: Option<Member>,
     /// It waits until what was decoded before it has been taken.
@@ -117,7 +117,7 @@ pub(super) struct Members {
 
 impl Members {
     /// Gives `source` back if the format is not one of ours.
-    pub(super) fn new(format: Format, source: Source, options: &Options) -> Result<Self, Source> {
+    pub(super) fn new(format: Format, source: Sniffed, options: &Options) -> Result<Self, Sniffed> {
         if !matches!(format, Format::Gzip | Format::Xz | Format::Lzma | Format::Bzip2 | Format::Zstd) {
             return Err(source);
         }

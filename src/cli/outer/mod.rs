@@ -8,7 +8,7 @@ mod format;
 mod gzip;
 mod program;
 mod relay;
-mod source;
+mod sniff;
 #[cfg(test)]
 mod tests;
 
@@ -17,7 +17,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 
 pub use format::Format;
-pub use source::{Source, sniff};
+pub use sniff::{Sniffed, sniff};
 
 use crate::sys::durable;
 use crate::sys::standard::Waiting;
@@ -40,7 +40,7 @@ pub struct Reader(Box<dyn BufRead + Send>);
 
 impl Reader {
     /// Of `options`, the threads and the limits on memory and output count.
-    pub fn new(method: &Method, source: Source, options: &Options) -> io::Result<Self> {
+    pub fn new(method: &Method, source: Sniffed, options: &Options) -> io::Result<Self> {
         let content: Box<dyn Read + Send> = match method {
             Method::Format(Format::Ucz) => return Ok(Self(Box::new(Decoder::new(source, options)))),
             Method::Format(Format::Plain) => Box::new(source),

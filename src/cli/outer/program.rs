@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
-use super::{Finish, Format, Source};
+use super::{Finish, Format, Sniffed};
 use crate::Error;
 use crate::cli::{describe, escape_name};
 use crate::sys::{durable, signals};
@@ -71,13 +71,13 @@ pub(super) struct Output {
 }
 
 impl Output {
-    pub(super) fn start(command: &OsStr, source: Source) -> io::Result<Self> {
+    pub(super) fn start(command: &OsStr, source: Sniffed) -> io::Result<Self> {
         let (input, source) = match source.into_descriptor() {
             Ok(file) => (file.into(), None),
             Err(source) => (Stdio::piped(), Some(source)),
         };
         let mut program = Program::start(command, " -d", input, Stdio::piped())?;
-        let feed = |(mut source, mut pipe): (Source, ChildStdin)| {
+        let feed = |(mut source, mut pipe): (Sniffed, ChildStdin)| {
             thread::Builder::new().spawn(move || io::copy(&mut source, &mut pipe))
         };
         let feeder = source.zip(program.child.stdin.take()).map(feed).transpose()?;

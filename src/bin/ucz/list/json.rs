@@ -6,7 +6,7 @@ use ucz::{BlockInfo, BlockRole};
 
 use super::summary::{Place, Summary, ratio};
 use crate::input::Input;
-use crate::names::Source;
+use crate::names::Operand;
 
 /// `value` as an element of an array that lies `depth` deep.
 fn element(value: &Value, is_first: bool, depth: usize) -> String {
@@ -15,7 +15,13 @@ fn element(value: &Value, is_first: bool, depth: usize) -> String {
 }
 
 /// What comes before a file's blocks, and what comes after them.
-pub fn file(input: &Input, source: &Source, summary: &Summary, is_first: bool, with_blocks: bool) -> (String, String) {
+pub fn file(
+    input: &Input,
+    operand: &Operand,
+    summary: &Summary,
+    is_first: bool,
+    with_blocks: bool,
+) -> (String, String) {
     let frame = &summary.main_frame;
     let mut file = json!({
         "compressed_size": summary.stored_size,
@@ -29,7 +35,7 @@ pub fn file(input: &Input, source: &Source, summary: &Summary, is_first: bool, w
         "frame_count": summary.counts.frame,
         "block_count": summary.counts.block,
     });
-    set_name(&mut file, "file", source.exact_name());
+    set_name(&mut file, "file", operand.exact_name());
     if let Some(origin) = &input.origin {
         file["mtime"] = origin.modified.seconds().into();
         origin.name().inspect(|name| set_name(&mut file, "name", name.as_os_str().as_encoded_bytes()));

@@ -11,7 +11,7 @@ use ucz::BlockInfo;
 use ucz::cli::in_spool;
 
 use crate::input::Input;
-use crate::names::Source;
+use crate::names::Operand;
 use crate::output::print;
 use crate::report::{Problem, Reporter};
 use crate::settings::Settings;
@@ -21,13 +21,13 @@ use summary::{Place, Summary};
 /// The lines about a pipe's blocks go to a temporary file once they are longer than this.
 const MAX_HELD: usize = 4 << 20;
 
-pub fn run(sources: &[Source], settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
+pub fn run(operands: &[Operand], settings: &Settings, reporter: &mut Reporter) -> Result<(), Problem> {
     let args = &settings.args;
     let (mut count, mut stored, mut decoded) = (0, 0_u64, 0_u64);
-    for source in sources {
-        let Ok(mut file) = Listed::read(source, settings).map_err(|problem| reporter.tell(problem)) else { continue };
+    for operand in operands {
+        let Ok(mut file) = Listed::read(operand, settings).map_err(|problem| reporter.tell(problem)) else { continue };
         let (before, after) = match args.json {
-            true => json::file(&file.input, source, &file.summary, count == 0, args.verbose),
+            true => json::file(&file.input, operand, &file.summary, count == 0, args.verbose),
             false => (table::file(&file.input, &file.summary, count == 0, args), String::new()),
         };
         print(|out| {
@@ -55,8 +55,8 @@ struct Listed {
 }
 
 impl Listed {
-    fn read(source: &Source, settings: &Settings) -> Result<Self, Problem> {
-        let input = Input::open(source, settings)?;
+    fn read(operand: &Operand, settings: &Settings) -> Result<Self, Problem> {
+        let input = Input::open(operand, settings)?;
         let can_seek = input.can_seek();
         let mut held = (settings.args.verbose && !can_seek).then(|| SpooledTempFile::new(MAX_HELD));
         let hold = |place, block: &BlockInfo| {

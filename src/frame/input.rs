@@ -12,7 +12,7 @@ const READ_STEP: usize = 128 << 10;
 /// A header may claim any size, so memory beyond this is taken only as bytes arrive.
 const RESERVE_STEP: usize = 16 << 20;
 
-pub(crate) struct Source<R> {
+pub(crate) struct CompressedInput<R> {
     pub(crate) inner: R,
     buffer: Box<[u8]>,
     /// `buffer[..end]` is what was last read from `inner`, and from `start` on it is not yet consumed.
@@ -22,7 +22,7 @@ pub(crate) struct Source<R> {
     position: u64,
 }
 
-impl<R: Read> Source<R> {
+impl<R: Read> CompressedInput<R> {
     pub(crate) fn new(inner: R) -> Self {
         Self { inner, buffer: vec![0; BUFFER_SIZE].into(), start: 0, end: 0, position: 0 }
     }
@@ -112,7 +112,7 @@ impl<R: Read> Source<R> {
         Ok(())
     }
 
-    /// Does a small part of [`Source::read_up_to`].
+    /// Does a small part of [`CompressedInput::read_up_to`].
     pub(crate) fn read_step(&mut self, size: usize, out: &mut Vec<u8>) -> Result<()> {
         let (before, step) = (out.len(), READ_STEP.min(size - out.len()));
         if out.capacity() < before + step {
@@ -132,7 +132,7 @@ impl<R: Read> Source<R> {
     }
 }
 
-impl<R: Read + Seek> Source<R> {
+impl<R: Read + Seek> CompressedInput<R> {
     /// Starts at the beginning of `inner`, wherever that stands, and gives its length too.
     pub(crate) fn rewound(mut inner: R) -> io::Result<(Self, u64)> {
         let len = inner.seek(SeekFrom::End(0))?;
