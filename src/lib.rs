@@ -68,5 +68,6 @@ struct DictionariesPage;
 /// What the fuzz targets need beyond the public API.
 #[cfg(fuzzing)]
 pub mod fuzzing {
+    pub use crate::codec::ceilings::low_ceilings;
     pub use crate::codec::vectors::portable_only;
 }

@@ -22,6 +22,7 @@ pub fn write(folder: &Path) -> io::Result<()> {
         "archive",
         "restore",
         "lists",
+        "long",
         "round_trip",
         "planner",
         "vector",

@@ -1,8 +1,11 @@
 //! The codecs, behind one buffer-to-buffer interface.
 
 mod acm;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod bits;
 mod bounded;
+pub(crate) mod ceilings;
 mod coding;
 mod dictionary;
 mod lpt;
@@ -18,7 +21,6 @@ pub(crate) mod vectors;
 mod words;
 mod zstd;
 
-pub(crate) use crate::model::repeats;
 pub(crate) use coding::{Coding, TextEncoding};
 pub use method::{Algorithm, Method, Preset};
 

@@ -22,18 +22,8 @@ pub(super) fn allowed() -> bool {
 #[inline(always)]
 pub(super) fn accelerated<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if allowed()
-        && is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-    {
-        #[target_feature(enable = "avx2,bmi1,bmi2")]
-        fn compiled<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        #[allow(unsafe_code)]
-        // SAFETY: the CPU has the features that `compiled` needs, as checked above.
-        return unsafe { compiled(work) };
+    if let Some(avx2) = super::avx2::Avx2::detect() {
+        return avx2.run(work);
     }
     work()
 }

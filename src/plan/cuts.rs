@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::survey::{self, Run};
 use super::vocabulary;
-use crate::codec::repeats::{self, Repeat};
+use crate::model::repeats::{self, Repeat};
 
 /// A shorter run does not repay the start of a model, and stays with its neighbours.
 const MIN_RUN: usize = 48 << 10;

@@ -29,4 +29,4 @@ macro_rules! targets {
     };
 }
 
-targets!(frame seek splice repeats archive restore lists transform ppt_paper ppt_tuned lpt unishox acm pack utf16 mix sort words round_trip dictionary dictionary_stream planner vector);
+targets!(frame seek splice repeats archive restore lists transform ppt_paper ppt_tuned lpt unishox acm pack utf16 mix sort words long round_trip dictionary dictionary_stream planner vector);

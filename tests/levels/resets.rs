@@ -21,7 +21,6 @@ fn brisk_ppt_starts_afresh_in_a_run() {
 }
 
 #[test]
-#[ignore = "takes minutes without optimisation"]
 fn the_released_models_start_afresh_as_they_did() {
     assert_eq!(crc32fast::hash(&across_the_reset(Algorithm::Ppt, "tuned")), 0xAD10_A889);
     assert_eq!(crc32fast::hash(&across_the_reset(Algorithm::Mix, "quick")), 0x3708_34D9);

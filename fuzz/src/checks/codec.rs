@@ -1,9 +1,11 @@
-//! The decoders, fed directly, so that no checksum hides them. An input's first byte picks the method.
+//! The decoders, fed directly, so that no checksum hides them. An input's first byte picks the method, and
+//! its top bit lowers the sizes at which models start afresh.
 
 use ucz::{Algorithm, Error, Method, unishox};
 
 use super::dice::Dice;
 use super::frames::short_frame;
+use super::switches::Ceilings;
 use super::text::text;
 use super::{MAX_OUTPUT, limits};
 use crate::forge::{crc, varints};
@@ -115,6 +117,7 @@ fn is_published(method: Method) -> bool {
 
 /// A stream is refused as corrupt or too long, or else has one content under any limit that allows it.
 fn decode(input: &[u8], wanted: fn(Method) -> bool) -> Option<Vec<u8>> {
+    let _ceilings = Ceilings::low_if(input.first().is_some_and(|&first| first >= 0x80));
     let mut dice = Dice(input);
     let method = dice.pick(&Method::all().filter(|&method| wanted(method)).collect::<Vec<_>>());
     let (stream, options) = (dice.0, limits().method(method));

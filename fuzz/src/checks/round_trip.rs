@@ -6,6 +6,7 @@ use ucz::{Algorithm, Encoder, Error, Method, Options, unishox};
 
 use super::dice::Dice;
 use super::limits;
+use super::switches::portable_only;
 use super::text::text;
 
 pub fn round_trip(input: &[u8]) {
@@ -99,10 +100,4 @@ pub fn vector(input: &[u8]) {
         (stream, ucz::decompress_raw(&damaged, &options.clone().max_output(most as u64)).ok())
     });
     assert_eq!(vector, portable);
-}
-
-/// The switch exists only in a fuzzer's build. Under `cargo test` both runs take the machine's own path.
-fn portable_only(_portable: bool) {
-    #[cfg(fuzzing)]
-    ucz::fuzzing::portable_only(_portable);
 }

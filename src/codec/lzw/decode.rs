@@ -1,6 +1,6 @@
 //! The decoder. Every phrase already stands in the output, so an entry is only a place there.
 
-use super::{LONG_PHRASE, MAX_ENTRIES, PhraseReader, Variant};
+use super::{LONG_PHRASE, PhraseReader, Variant, reset_size};
 use crate::codec::CodecError;
 use crate::codec::bounded;
 
@@ -63,7 +63,7 @@ fn decode_until_reset(
             }
             (len, first_len)
         };
-        if entries.len() == MAX_ENTRIES || usize::from(len) >= LONG_PHRASE {
+        if entries.len() == reset_size() || usize::from(len) >= LONG_PHRASE {
             return Ok(false);
         }
         if is_open {

@@ -1,6 +1,6 @@
 //! The encoder: longest matches in a hashed trie.
 
-use super::{LONG_PHRASE, MAX_ENTRIES, PhraseWriter, Variant};
+use super::{LONG_PHRASE, MAX_ENTRIES, PhraseWriter, Variant, reset_size};
 use crate::codec::CodecError;
 use crate::codec::bounded::reserve;
 use crate::model::base::Symbol;
@@ -110,7 +110,7 @@ fn encode_until_reset<'a>(
             }
             (symbol, len) = advance(len);
         }
-        if entries == MAX_ENTRIES || before - input.len() >= LONG_PHRASE {
+        if entries == reset_size() || before - input.len() >= LONG_PHRASE {
             writer.reset();
             return Ok(Some(input));
         }

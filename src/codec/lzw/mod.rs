@@ -4,6 +4,7 @@ mod decode;
 mod encode;
 
 use super::CodecError;
+use crate::codec::ceilings::ceiling;
 use crate::model::base::{Base, Symbol};
 pub(super) use decode::decode;
 pub(super) use encode::encode;
@@ -12,6 +13,10 @@ pub(super) use encode::encode;
 const MAX_ENTRIES: usize = 1 << 18;
 /// It also does so after a phrase of this many bytes, which bounds what one index can stand for.
 const LONG_PHRASE: usize = 1 << 12;
+
+fn reset_size() -> usize {
+    ceiling(MAX_ENTRIES, 512)
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Variant {

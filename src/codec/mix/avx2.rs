@@ -1,48 +1,10 @@
 //! The mixer's operations in AVX2.
-//!
-//! Invariant: an [`Avx2`] exists only where the CPU has AVX2, since [`Avx2::detect`] alone makes one.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
-use super::lanes::{Job, LANES, Simd};
-
-/// Proof that the CPU has AVX2.
-#[derive(Clone, Copy)]
-pub(super) struct Avx2(());
-
-/// Runs intrinsics that work on registers only, in a method of [`Avx2`].
-macro_rules! with_avx2 {
-    ($proof:ident, $body:expr) => {{
-        let Avx2(()) = $proof;
-        // SAFETY: the body needs AVX2 and nothing else, and the invariant gives it.
-        unsafe { $body }
-    }};
-}
-
-impl Avx2 {
-    pub(super) fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx2").then_some(Self(()))
-    }
-
-    /// Runs `job`, compiled for AVX2.
-    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
-        #[target_feature(enable = "avx2")]
-        fn compiled<J: Job>(simd: Avx2, job: J) -> J::Output {
-            job.run(simd)
-        }
-        with_avx2!(self, compiled(self, job))
-    }
-}
-
-macro_rules! pairwise {
-    ($($name:ident = $intrinsic:ident;)+) => {$(
-        #[inline(always)]
-        fn $name(self, a: __m256i, b: __m256i) -> __m256i {
-            with_avx2!(self, $intrinsic(a, b))
-        }
-    )+};
-}
+use super::lanes::{LANES, Simd};
+use crate::codec::avx2::{Avx2, pairwise, with_avx2};
 
 impl Simd for Avx2 {
     type Vector = __m256i;

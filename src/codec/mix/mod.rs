@@ -80,8 +80,11 @@ impl Codec for Mix {
 /// Runs `job` with the best instructions that the CPU has.
 fn run<J: Job>(job: J) -> J::Output {
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = avx2::Avx2::detect().filter(|_| super::vectors::allowed()) {
-        return avx2.run(job);
+    if let Some(avx2) = super::avx2::Avx2::detect() {
+        return avx2.run(
+            #[inline(always)]
+            move || job.run(avx2),
+        );
     }
     job.run(Portable)
 }

@@ -1,6 +1,7 @@
 //! What the text so far says about the next symbol. None of it depends on coding, so an encoder can run it ahead.
 
 use super::contexts::Contexts;
+use crate::codec::ceilings::ceiling;
 use crate::model::logistic::lg;
 use crate::model::matcher::{MAX_HISTORY, Matcher, Reach};
 use crate::model::table::OutOfMemory;
@@ -57,7 +58,7 @@ impl Past {
 
     #[inline(always)]
     pub(super) fn push(&mut self, symbol: u32, token: Token) -> Result<(), OutOfMemory> {
-        if self.history.len() == MAX_HISTORY {
+        if self.history.len() == ceiling(MAX_HISTORY, 300) {
             self.forget_matches()?;
         }
         self.history.push(symbol as u16);

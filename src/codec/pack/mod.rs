@@ -8,7 +8,8 @@ use ::zstd::zstd_safe::CParameter;
 
 use self::codes::Codes;
 use super::bounded::{self, BAD_HEADER};
-use super::{Codec, CodecError, Preset, repeats, zstd};
+use super::{Codec, CodecError, Preset, zstd};
+use crate::model::repeats;
 use crate::model::table::Table;
 use crate::varint;
 

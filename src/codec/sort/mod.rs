@@ -23,6 +23,7 @@ use self::tree::Tree;
 use super::bounded::{BAD_HEADER, GOES_ON, append, collect, read_length, write_length};
 use super::words::{Alphabet, MAX_SYMBOLS, Parse, Speller};
 use super::{Codec, CodecError, Preset};
+use crate::codec::ceilings::ceiling;
 use crate::model::table::Table;
 
 pub(super) struct Sort;
@@ -46,6 +47,10 @@ const MOST_WORDS: usize = 40_000;
 /// A longer text is sorted in parts of this many bytes, so that any stream opens within the default memory limit.
 const PART: usize = 32 << 20;
 
+fn part_len() -> usize {
+    ceiling(PART, 5000)
+}
+
 /// The most bytes in the preamble of a part of so many symbols.
 fn max_preamble(symbols: usize) -> usize {
     let symbols = symbols.min(MAX_SYMBOLS);
@@ -59,13 +64,13 @@ impl Codec for Sort {
 
     fn encode(&self, preset: u8, input: &[u8], out: &mut Vec<u8>) -> Result<(), CodecError> {
         write_length(input.len(), out)?;
-        input.chunks(PART).try_for_each(|part| encode_part(&SETTINGS[usize::from(preset)], part, out))
+        input.chunks(part_len()).try_for_each(|part| encode_part(&SETTINGS[usize::from(preset)], part, out))
     }
 
     fn decode(&self, preset: u8, mut stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<(), CodecError> {
         let len = read_length(&mut stream, limit)?;
-        for start in (0..len).step_by(PART) {
-            stream = decode_part(SETTINGS[usize::from(preset)].period, stream, PART.min(len - start), out)?;
+        for start in (0..len).step_by(part_len()) {
+            stream = decode_part(SETTINGS[usize::from(preset)].period, stream, part_len().min(len - start), out)?;
         }
         if stream.is_empty() { Ok(()) } else { Err(GOES_ON) }
     }
@@ -137,8 +142,11 @@ fn decode_part<'a>(period: usize, mut stream: &'a [u8], len: usize, out: &mut Ve
 /// Runs `job` with the best instruction set that the CPU has.
 fn run_vectorised<J: lanes::Job>(job: J) -> J::Output {
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = avx2::Avx2::detect().filter(|_| super::vectors::allowed()) {
-        return avx2.run(job);
+    if let Some(avx2) = super::avx2::Avx2::detect() {
+        return avx2.run(
+            #[inline(always)]
+            move || job.run(avx2),
+        );
     }
     job.run(lanes::Portable)
 }

@@ -5,6 +5,7 @@
 
 use crate::codec::CodecError;
 use crate::codec::bounded::reserve;
+use crate::codec::ceilings::ceiling;
 
 /// The empty context. A symbol's place in it is the symbol's id.
 pub(super) const ROOT: u32 = 0;
@@ -132,7 +133,7 @@ impl Tree {
         }
         self.entries += 1;
         let max_len = if index == ROOT { MAX_ROOT_LEN } else { MAX_CONTEXT_LEN };
-        self.is_full |= len + 1 == max_len || self.entries == MAX_ENTRIES;
+        self.is_full |= len + 1 == max_len || self.entries == ceiling(MAX_ENTRIES, 3000);
         Ok(len)
     }
 
@@ -145,7 +146,7 @@ impl Tree {
         if index == ROOT {
             self.root_group_totals[place / GROUP] += 1;
         }
-        if context.total == MAX_TOTAL {
+        if context.total == ceiling(MAX_TOTAL, 200) {
             entries.iter_mut().for_each(|entry| entry.count = entry.count.div_ceil(2));
             context.total = total(entries);
             if index == ROOT {

@@ -26,6 +26,7 @@ use self::shape::Shape;
 use self::trie::{Entry, SLACK, Symbol};
 use crate::codec::CodecError;
 use crate::codec::bounded::{self, BAD_HEADER, CUT_OFF};
+use crate::codec::ceilings::ceiling;
 use crate::model::matcher::{MAX_HISTORY, Matcher};
 use crate::model::polya::PolyaTree;
 use crate::model::range::{Decoder, Encoder};
@@ -48,7 +49,7 @@ const MAX_SPELLING: usize = 4;
 const FIXED_MEMORY: u64 = 10 << 20;
 
 fn budget(len: usize) -> usize {
-    len.saturating_mul(UNITS_PER_BYTE).min(MAX_UNITS)
+    len.saturating_mul(UNITS_PER_BYTE).min(ceiling(MAX_UNITS, 6000))
 }
 
 fn arena(len: usize) -> Result<Table<Entry>, CodecError> {

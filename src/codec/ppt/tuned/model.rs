@@ -9,6 +9,7 @@ use super::runs::BROKE;
 use super::shape::Shape;
 use super::trie::{Address, Context, Entry, ROOT, SLACK, Symbol, Trie, UNBUILT};
 use crate::codec::CodecError;
+use crate::codec::ceilings::ceiling;
 use crate::model::channel::Channel;
 use crate::model::estimator::Estimator;
 use crate::model::logistic::lg;
@@ -84,7 +85,7 @@ impl<'a, const IS_BRISK: bool> Model<'a, IS_BRISK> {
     pub(super) fn prepare(&mut self, budget: usize, wanted: usize) -> Result<usize, OutOfMemory> {
         let coded = self.history.len() - 1;
         let units_allow = budget.checked_sub(self.trie.used()).map_or(0, |free| free / SLACK + 1);
-        let others_allow = (MAX_HISTORY - self.history.len()).min(MAX_SYMBOLS - self.root.len());
+        let others_allow = (ceiling(MAX_HISTORY, 1000) - self.history.len()).min(MAX_SYMBOLS - self.root.len());
         let count = wanted.min(units_allow).min(others_allow).min(PERIOD - coded % PERIOD);
         self.rates = rules::rates(coded / PERIOD, IS_BRISK);
         self.root.reserve(count)?;
