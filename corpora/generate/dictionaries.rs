@@ -1,4 +1,4 @@
-//! Two small dictionaries, and frames that are coded with them.
+//! Three small dictionaries, and frames that are coded with them.
 
 use std::io::Write;
 use std::path::Path;
@@ -21,9 +21,9 @@ fn record(n: usize) -> String {
     )
 }
 
-/// The one called `words` has topics and contexts, and `records` has only contexts. One that exists stays as it is,
-/// since `good-*` files need it.
-fn dictionaries() -> io::Result<[Dictionary; 2]> {
+/// The one called `words` has topics and contexts, `records` only contexts, and `vocabulary` only topics. One that
+/// exists stays as it is, since `good-*` files need it.
+fn dictionaries() -> io::Result<[Dictionary; 3]> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora/dictionaries");
     let (tokenizer, records): (_, Vec<_>) = (fs::read(folder.join("tokenizer.json"))?, (0..200).map(record).collect());
     let texts = ["english", "russian", "chinese", "arabic"].map(sample);
@@ -37,6 +37,7 @@ fn dictionaries() -> io::Result<[Dictionary; 2]> {
     Ok([
         make("words.dict", words.max_size(200 << 10))?,
         make("records.dict", Trainer::new().samples(&records).max_size(24 << 10))?,
+        make("vocabulary.dict", Trainer::new().tokenizer(&tokenizer))?,
     ])
 }
 
@@ -58,7 +59,7 @@ pub fn seeds() -> io::Result<Vec<Vec<u8>>> {
 }
 
 pub fn add(cases: &mut Cases) {
-    let [words, records] = dictionaries().unwrap();
+    let [words, records, vocabulary] = dictionaries().unwrap();
     let with = |dictionary: &Dictionary| Options::new().dictionary(dictionary);
     let raw = |dictionary: &Dictionary, content: &[u8]| ucz::compress_raw(content, &with(dictionary)).unwrap();
     let id = |dictionary: &Dictionary| dictionary.as_bytes()[36..40].to_vec();
@@ -69,10 +70,19 @@ pub fn add(cases: &mut Cases) {
 
     let line = record(500).into_bytes();
     let mixed = [scripts(400).as_bytes(), ODDS_AND_ENDS, b"\n\n  indented\r\n", sample("tamil").as_bytes()].concat();
+    let sentence =
+        "the bridge of that island has only sides who want her first miss поезд уже знал как они всё чего открыл Мужчина от山\x01".as_bytes().to_vec();
     let long = made_up::text(300, 1).repeat(800);
     for (name, about, dictionary, content) in [
         ("record", "One topic, and contexts: `records.dict`", &records, &line),
         ("scripts", "Many topics, lines, and bytes that are no piece: `words.dict`", &words, &mixed),
+        (
+            "sentence",
+            "No learning, a change of topic and a piece by its number: `vocabulary.dict`",
+            &vocabulary,
+            &sentence,
+        ),
+        ("learns", "Learning with no contexts: `vocabulary.dict`", &vocabulary, &mixed),
         ("forgets", "Over 65,536 pieces, so that the text is forgotten: `words.dict`", &words, &long),
     ] {
         cases.good(

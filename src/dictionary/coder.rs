@@ -1,15 +1,14 @@
 //! Bare streams: a text's pieces and an end mark, range-coded, with no frame.
 
 use super::Dictionary;
-use super::cut::Cutter;
+use super::choices::{BLOCK, Choices, MAX_BATCH};
+use super::cut::{Cutter, WINDOW};
 use super::layout::END;
-use super::model::{Model, Outcome, TOTAL};
+use super::model::{Model, Outcome, Situation};
+use super::symbols::{self, MAX_SYMBOL_BYTES, Opening, Symbol};
 use super::tables::Tables;
 use crate::model::range;
 use crate::{Error, Result};
-
-/// A piece takes at most 28 bits, and the range coder can lose one more.
-const MAX_PIECE_BYTES: usize = 4;
 
 /// Compresses strings with a dictionary, each on its own. Keep one for each thread.
 ///
@@ -18,16 +17,25 @@ const MAX_PIECE_BYTES: usize = 4;
 pub struct Compressor {
     dictionary: Dictionary,
     cutter: Cutter,
+    /// The pieces that are cut and not yet coded.
+    batch: Vec<u32>,
+    choices: Choices,
     model: Model,
     /// Room for the worst case is made here, so that the caller's vector needs only room for the result.
     stream: Vec<u8>,
 }
 
 impl Compressor {
-    /// Reserves about 1.5 MiB, of which short strings touch a few pages.
+    /// Reserves under 2 MiB, of which short strings touch a few pages.
     pub fn new(dictionary: &Dictionary) -> Result<Self> {
-        let (model, stream) = (Model::new(dictionary.outline())?, super::with_room(1 << 14)?);
-        Ok(Self { dictionary: dictionary.clone(), cutter: Cutter::new()?, model, stream })
+        Ok(Self {
+            dictionary: dictionary.clone(),
+            cutter: Cutter::new()?,
+            batch: super::with_room(MAX_BATCH)?,
+            choices: Choices::new()?,
+            model: Model::new()?,
+            stream: super::with_room(1 << 15)?,
+        })
     }
 
     /// Appends the stream for `input` to `out`, which is left as it was on an error.
@@ -42,27 +50,66 @@ impl Compressor {
     }
 
     fn code(&mut self, input: &[u8]) -> Result<()> {
-        let tables = self.dictionary.tables(input.len());
-        self.model.start(&tables.outline.habits);
-        self.stream.clear();
-        let (mut encoder, mut outcome, mut done) = (range::Encoder::new(&mut self.stream), Outcome::default(), 0);
+        let Self { dictionary, cutter, batch, choices, model, stream } = self;
+        let tables = &dictionary.tables(input.len());
+        stream.clear();
+        choices.start();
+        let (mut encoder, mut done, mut begun) = (range::Encoder::new(stream), 0, None);
         loop {
-            let is_end = done == input.len();
-            let pieces = if is_end { Ok(&[END][..]) } else { self.cutter.next(&tables, input, &mut done) };
-            let pieces = pieces.map_err(|_| self.dictionary.inconsistent())?;
-            encoder.reserve(MAX_PIECE_BYTES * (pieces.len() + 2))?;
-            for (at, &piece) in pieces.iter().enumerate() {
-                pieces.get(at + 1).inspect(|&&next| self.model.expect(&tables, next));
-                let (start, width) = self.model.forecast(&tables, |forecast| forecast.interval(piece, &mut outcome));
-                encoder.encode(start, width, TOTAL);
-                if is_end {
-                    encoder.finish();
-                    return Ok(());
-                }
-                self.model.learn(&tables, &outcome);
+            batch.clear();
+            while done < input.len() && batch.len() + WINDOW + 2 <= MAX_BATCH {
+                cutter.next(tables, input, &mut done, batch).map_err(|_| dictionary.inconsistent())?;
+            }
+            let is_last = done == input.len();
+            batch.extend(is_last.then_some(END));
+            choices.weigh(tables, batch);
+            encoder.reserve(MAX_SYMBOL_BYTES * (batch.len() + batch.len() / BLOCK + 4))?;
+            let (learns, situation) = begun.get_or_insert_with(|| {
+                let opening = choices.opening(tables, batch, is_last);
+                opening.write(tables, &mut encoder);
+                (opening.learns, begin(tables, model, opening))
+            });
+            let code = if *learns { encode::<true> } else { encode::<false> };
+            code(tables, model, situation, batch, choices, &mut encoder);
+            if is_last {
+                encoder.finish();
+                return Ok(());
             }
         }
     }
+}
+
+fn begin<'a>(tables: &Tables<'a>, model: &mut Model, opening: Opening) -> Situation<'a> {
+    if opening.learns {
+        model.start(tables);
+    }
+    Situation { topic: tables.topic(opening.topic), state: 0 }
+}
+
+fn encode<'a, const LEARNS: bool>(
+    tables: &Tables<'a>,
+    model: &mut Model,
+    situation: &mut Situation<'a>,
+    batch: &[u32],
+    choices: &Choices,
+    encoder: &mut range::Encoder,
+) {
+    let (mut now, mut outcome) = (*situation, Outcome::default());
+    for (at, &piece) in batch.iter().enumerate() {
+        if let Some(topic) = choices.better_topic(tables, at, now.topic.number) {
+            symbols::write_topic(tables, topic, encoder);
+            now.topic = tables.topic(topic);
+        }
+        let interval = model.forecast::<LEARNS, _>(
+            tables,
+            now,
+            #[inline(always)]
+            |forecast| forecast.interval(piece, &mut outcome),
+        );
+        symbols::write_piece(tables, piece, interval, encoder);
+        model.advance::<LEARNS>(&mut now, &outcome);
+    }
+    *situation = now;
 }
 
 /// Decompresses what a [`Compressor`] made with the same dictionary. Keep one for each thread.
@@ -74,7 +121,7 @@ pub struct Decompressor {
 impl Decompressor {
     /// Reserves about 1.5 MiB, of which short strings touch a few pages.
     pub fn new(dictionary: &Dictionary) -> Result<Self> {
-        Ok(Self { dictionary: dictionary.clone(), model: Model::new(dictionary.outline())? })
+        Ok(Self { dictionary: dictionary.clone(), model: Model::new()? })
     }
 
     /// Appends the content of `stream`, if that is at most `limit` bytes, to `out`, which is left as it was on an
@@ -83,31 +130,64 @@ impl Decompressor {
     /// A bare stream has no checksum: one that is damaged, or of another dictionary, may decode to other text.
     pub fn decompress(&mut self, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<()> {
         let before = out.len();
-        let decoded =
-            decode(&self.dictionary.tables(stream.len().saturating_mul(4)), &mut self.model, stream, limit, out);
+        let (tables, mut decoder) =
+            (&self.dictionary.tables(stream.len().saturating_mul(4)), range::Decoder::new(stream));
+        let opening = Opening::read(tables, &mut decoder);
+        let situation = begin(tables, &mut self.model, opening);
+        let code = if opening.learns { decode::<true> } else { decode::<false> };
+        let decoded = code(tables, &mut self.model, situation, decoder, limit, out);
         self.dictionary.expect_undamaged().and(decoded).inspect_err(|_| out.truncate(before))
     }
 }
 
-fn decode(tables: &Tables, model: &mut Model, stream: &[u8], limit: usize, out: &mut Vec<u8>) -> Result<()> {
+fn decode<'a, const LEARNS: bool>(
+    tables: &Tables<'a>,
+    model: &mut Model,
+    mut situation: Situation<'a>,
+    mut decoder: range::Decoder,
+    limit: usize,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let corrupt = || Error::Corrupt { position: 0, reason: "the stream is damaged, or of another dictionary" };
-    model.start(&tables.outline.habits);
-    let (mut decoder, mut outcome) = (range::Decoder::new(stream), Outcome::default());
-    let (mut allowed, mut starts_line) = (limit, true);
+    let (mut outcome, mut allowed, mut starts_line) = (Outcome::default(), limit, true);
     loop {
-        let point = decoder.peek(TOTAL);
-        let (start, width) =
-            model.forecast(tables, |forecast| forecast.find(point, &mut outcome)).ok_or_else(corrupt)?;
-        decoder.consume(start, width);
+        match symbols::read(tables, &mut decoder) {
+            Symbol::Point(point) => {
+                let found = model.forecast::<LEARNS, _>(
+                    tables,
+                    situation,
+                    #[inline(always)]
+                    |forecast| forecast.find(point, &mut outcome),
+                );
+                let (start, width) = found.ok_or_else(corrupt)?;
+                decoder.consume(start, width);
+            }
+            Symbol::Piece(piece) => {
+                model.forecast::<LEARNS, _>(
+                    tables,
+                    situation,
+                    #[inline(always)]
+                    |forecast| forecast.interval(piece, &mut outcome),
+                );
+            }
+            Symbol::Topic(_) if decoder.overran() => return Err(corrupt()),
+            Symbol::Topic(topic) => {
+                situation.topic = tables.topic(topic);
+                continue;
+            }
+        }
         if outcome.piece == END {
             return if decoder.is_at_end() { Ok(()) } else { Err(corrupt()) };
         }
-        model.learn(tables, &outcome);
+        model.advance::<LEARNS>(&mut situation, &outcome);
         let text = tables.text(outcome.piece);
         let (Some(&last), false) = (text.last(), decoder.overran()) else { return Err(corrupt()) };
         let text = if starts_line { text.strip_prefix(b" ").unwrap_or(text) } else { text };
         starts_line = last == b'\n';
-        allowed = allowed.checked_sub(text.len()).ok_or(Error::OutputLimit { limit: limit as u64 })?;
+        let Some(left) = allowed.checked_sub(text.len()) else {
+            return Err(Error::OutputLimit { limit: limit as u64 });
+        };
+        allowed = left;
         out.try_reserve(text.len()).map_err(|_| Error::OutOfMemory)?;
         out.extend_from_slice(text);
     }

@@ -1,165 +1,192 @@
 //! Cuts a text into the pieces of least total cost: a shortest path over its units, a line at a time.
 //!
 //! A space is put before each line that is not empty, since a vocabulary knows words with the space before them.
-//! Most of the time goes on cache misses in the index, so a place is not searched from if the path has already got
-//! further for about the same cost. That leaves one or two searches in a word that is a piece.
+//!
+//! A walk down the trie waits for memory at each step and ends at no predictable point. So the walks from all places
+//! go together, a step in each round, and those that have ended are dropped with no branch. The starts of words
+//! go first, since most words are one piece, and then nothing inside them need be looked at.
 
 use std::hint::select_unpredictable;
 
-use super::index::{COST_PER_BIT, Index, Key, MAX_UNITS, first_unit, follower_bit};
+use super::index::{COST_PER_BIT, Index, MAX_UNITS, NO_BASE, NO_CODE, Node};
 use super::layout::END;
 use super::tables::Tables;
+use super::unit;
 use crate::model::table::OutOfMemory;
 
 /// A longer line is cut in parts.
-const WINDOW: usize = 2048;
-/// For a unit that is no piece, and so goes as bytes.
-const UNKNOWN_COST: u32 = 32 * COST_PER_BIT;
-/// Inside a word, the slots for this many more units are fetched at once.
-const LOOK_AHEAD: usize = 4;
-/// A place is passed over if a further one costs at most this much more. Few pieces go past a word's end, so more is
-/// allowed there.
-const SLACK: u32 = 2 * COST_PER_BIT;
-const SLACK_AT_WORD_END: u32 = 7 * COST_PER_BIT;
+pub(super) const WINDOW: usize = 2048;
+/// More than a window's units and a piece. As a power of two, it lets a mask stand for a check of bounds.
+const PLACES: usize = 4096;
+/// Of the pieces that start at a place, the longest is kept for each remainder of their length by this.
+const KEPT: usize = 4;
 
-/// The dictionary's piece for some byte is not that byte.
+/// If a word's longest first piece leaves some of it, other pieces may start up to this many units before that ends.
+const OVERLAP: usize = 3;
+
+/// A piece from some place: its cost and its number as in a [`Node`], and its length in units in the lowest byte.
+type Edge = u64;
+/// A unit that is no piece goes as bytes.
+const UNKNOWN: Edge = (32 * COST_PER_BIT as Edge) << Node::COST_SHIFT | 1;
+
+/// The rest of the cost from a place that no walk has started at. No real path costs as much.
+const DEAD_END: u64 = 1 << 60;
+
+/// The index names a piece that the dictionary lacks.
 #[derive(Debug)]
 pub(super) struct NoPiece;
 
-/// A place between units, and the cheapest way to it.
-#[derive(Clone, Copy, Default)]
-struct Place {
-    /// The unit that starts here, and its offset in the window.
-    unit: u32,
-    offset: u32,
-    /// The cost, the last piece's length in units and that piece, from the top bits down, so that the least is best.
-    way: u64,
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Walk {
+    start: u16,
+    /// The next unit's code, and where its node would be.
+    code: u16,
+    cell: u32,
 }
 
-#[inline]
-fn way(cost: u32, units: usize, piece: u32) -> u64 {
-    u64::from(cost) << 32 | (units as u64) << 24 | u64::from(piece)
+/// The first four arrays have an item for each place between units.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Lattice {
+    units: [u32; PLACES],
+    codes: [u16; PLACES],
+    edges: [[Edge; KEPT]; PLACES],
+    /// The least cost from here to the end, where an edge has its cost.
+    rest: [u64; PLACES],
+    /// The places that walks have started at, in order.
+    starts: [u16; PLACES],
+    walks: [Walk; PLACES],
 }
 
-pub(super) struct Cutter {
-    window: Vec<u8>,
-    places: Vec<Place>,
-    /// Each piece's end among the places, last first.
-    path: Vec<u32>,
-    pieces: Vec<u32>,
-}
+pub(super) struct Cutter(Box<Lattice>);
 
 impl Cutter {
     pub(super) fn new() -> Result<Self, OutOfMemory> {
-        use super::with_room;
-        let most = WINDOW + 2;
-        Ok(Self {
-            window: with_room(most)?,
-            places: with_room(most)?,
-            path: with_room(most)?,
-            pieces: with_room(most)?,
-        })
+        bytemuck::try_zeroed_box().map(Self).map_err(|()| OutOfMemory)
     }
 
-    /// Cuts some of `text`, from `*done` on, and moves that. The pieces spell exactly what was passed.
-    pub(super) fn next(&mut self, tables: &Tables, text: &[u8], done: &mut usize) -> Result<&[u32], NoPiece> {
+    /// Cuts some of `text`, from `*done` on, and moves that. It appends at most `WINDOW + 1` pieces, which spell
+    /// exactly what was passed.
+    pub(super) fn next(
+        &mut self,
+        tables: &Tables,
+        text: &[u8],
+        done: &mut usize,
+        pieces: &mut Vec<u32>,
+    ) -> Result<(), NoPiece> {
         let rest = &text[*done..];
         let part = &rest[..part_len(rest)];
-        self.window.clear();
-        if text[..*done].last().is_none_or(|&byte| byte == b'\n') && part != b"\n" {
-            self.window.push(b' ');
-        }
-        self.window.extend_from_slice(part);
+        let is_spaced = text[..*done].last().is_none_or(|&byte| byte == b'\n') && part != b"\n";
         *done += part.len();
-        self.split(tables.index());
-        self.search(tables.index());
-        self.spell(tables)?;
-        Ok(&self.pieces)
+        let len = self.0.split(tables.index(), is_spaced, part);
+        let starts = self.0.search(tables.index(), len);
+        self.0.choose(starts, len);
+        self.0.spell(tables, len, pieces)
+    }
+}
+
+impl Lattice {
+    /// Returns how many units there are.
+    fn split(&mut self, index: Index, is_spaced: bool, text: &[u8]) -> usize {
+        let mut len = usize::from(is_spaced);
+        self.units[0] = b' '.into();
+        unit::for_each(text, |unit| {
+            self.units[len % PLACES] = unit;
+            len += 1;
+        });
+        index.code_all(&self.units[..len], &mut self.codes);
+        (self.units[len], self.codes[len]) = (0, NO_CODE);
+        len
     }
 
-    fn split(&mut self, index: Index) {
-        self.places.clear();
-        let (mut offset, mut word, mut last) = (0, Key::default(), Key::default());
-        while offset < self.window.len() {
-            let (unit, len) = first_unit(&self.window[offset..]);
-            // The runs that will be looked for are those that start at a space, and in Chinese the short ones.
-            word = select_unpredictable(unit == u32::from(b' '), Key::default(), word).then(unit);
-            index.prefetch(word);
-            if len > 2 {
-                let pair = last.then(unit);
-                last = Key::default().then(unit);
-                [last, pair].into_iter().for_each(|key| index.prefetch(key));
-            }
-            self.places.push(Place { unit, offset: offset as u32, way: u64::MAX });
-            offset += len;
+    /// Finds the edges, and returns how many starts there are.
+    fn search(&mut self, index: Index, len: usize) -> usize {
+        let is_space = |unit: u32| unit == u32::from(b' ');
+        self.edges[..len].fill([UNKNOWN; KEPT]);
+        let mut words = 0;
+        for (place, &unit) in self.units[..len].iter().enumerate() {
+            self.starts[words % PLACES] = place as u16;
+            words += usize::from(is_space(unit));
         }
-        self.places.push(Place { unit: 0, offset: offset as u32, way: u64::MAX });
-        self.places[0].way = 0;
+        (0..words).for_each(|word| self.set_out(word, self.starts[word % PLACES].into()));
+        self.walk(index, words);
+
+        // For now, `rest` says at each word's start where the next piece may start.
+        self.rest[..len].fill(0);
+        for start in self.starts[..words].iter().map(|&start| usize::from(start) % PLACES) {
+            let end = start + usize::from(self.edges[start].iter().fold(0, |longest, &edge| longest.max(edge as u8)));
+            let is_whole = self.units[end % PLACES] < u32::from(b'0');
+            self.rest[start] = select_unpredictable(is_whole, end, end.saturating_sub(OVERLAP).max(start + 1)) as u64;
+        }
+        let (mut starts, mut inner, mut open) = (0, 0, 0);
+        for place in 0..len.min(PLACES) {
+            let next = std::mem::replace(&mut self.rest[place], DEAD_END);
+            open = open.max(next as usize);
+            self.starts[starts % PLACES] = place as u16;
+            self.set_out(inner, place);
+            inner += usize::from(place >= open);
+            starts += usize::from((place >= open) | (next > 0));
+        }
+        self.walk(index, inner);
+        starts
     }
 
-    fn search(&mut self, index: Index) {
-        let cost_of = |place: &Place| (place.way >> 32) as u32;
-        // The furthest place that is reached, and the least cost for which one before it is passed over.
-        let (mut furthest, mut bar) = (0, 0);
-        for start in 0..self.places.len() - 1 {
-            let cost = cost_of(&self.places[start]);
-            if start < furthest && cost >= bar {
-                continue;
+    #[inline(always)]
+    fn set_out(&mut self, walk: usize, start: usize) {
+        let code = self.codes[start % PLACES];
+        self.walks[walk % PLACES] = Walk { start: start as u16, code, cell: code.into() };
+    }
+
+    /// Takes the first `going` walks to their ends.
+    fn walk(&mut self, index: Index, mut going: usize) {
+        for units in 1..MAX_UNITS + 1 {
+            index.check_cells(self.walks[..going].iter().map(|walk| walk.cell));
+            let mut kept = 0;
+            for at in 0..going {
+                let Walk { start, code, cell } = self.walks[at];
+                let (node, start) = (index.node(cell, code), usize::from(start) % PLACES);
+                let edge = &mut self.edges[start][units % KEPT];
+                *edge = select_unpredictable(node.piece() != END, node.cost_and_piece() | units as Edge, *edge);
+                let code = self.codes[(start + units) % PLACES];
+                let cell = node.base() + u32::from(code);
+                index.prefetch(cell);
+                self.walks[kept % PLACES] = Walk { start: start as u16, code, cell };
+                kept += usize::from(node.base() != NO_BASE);
             }
-            let (mut unit, mut key) = (self.places[start].unit, Key::default());
-            let ahead = &mut self.places[start + 1..];
-            if unit != u32::from(b' ') {
-                ahead.iter().take(LOOK_AHEAD).fold(key.then(unit), |key, place| {
-                    index.prefetch(key.then(place.unit));
-                    key.then(place.unit)
-                });
+            going = kept;
+            if going == 0 {
+                break;
             }
-            ahead[0].way = ahead[0].way.min(way(cost + UNKNOWN_COST, 1, END));
-            let mut longest = 1;
-            for (units, place) in (1..MAX_UNITS + 1).zip(ahead) {
-                key = key.then(unit);
-                let slot = index.find(key);
-                let (is_piece, through) = (slot.piece() != END, way(cost + slot.cost(), units, slot.piece()));
-                place.way = place.way.min(select_unpredictable(is_piece, through, u64::MAX));
-                longest = select_unpredictable(is_piece, units, longest);
-                unit = place.unit;
-                if slot.followers() & follower_bit(unit) == 0 {
-                    break;
+        }
+    }
+
+    /// Puts first, at each start, the edge that the best path from there takes.
+    fn choose(&mut self, starts: usize, len: usize) {
+        self.rest[len] = 0;
+        for start in self.starts[..starts].iter().rev().map(|&start| usize::from(start) % PLACES) {
+            let edges = &mut self.edges[start];
+            let [a, b, c, d] = edges.map(|edge| edge + self.rest[(start + usize::from(edge as u8)) % PLACES]);
+            edges[0] = a.min(b).min(c.min(d));
+            self.rest[start] = edges[0] >> Node::COST_SHIFT << Node::COST_SHIFT;
+        }
+    }
+
+    fn spell(&self, tables: &Tables, len: usize, pieces: &mut Vec<u32>) -> Result<(), NoPiece> {
+        let (before, mut start) = (pieces.len(), 0);
+        while start < len {
+            let edge = self.edges[start % PLACES][0];
+            match Node(edge).piece() {
+                END => spell_unknown(tables, self.units[start], pieces),
+                piece => {
+                    tables.prefetch_record(piece);
+                    pieces.push(piece);
                 }
             }
-            furthest = furthest.max(start + longest);
-            let place = &self.places[furthest];
-            bar = cost_of(place).saturating_sub(if place.unit < u32::from(b'0') { SLACK_AT_WORD_END } else { SLACK });
+            start += usize::from(edge as u8);
         }
-    }
-
-    /// Lists the pieces of the best path.
-    fn spell(&mut self, tables: &Tables) -> Result<(), NoPiece> {
-        let piece_of = |place: &Place| place.way as u32 % (1 << 24);
-        self.path.clear();
-        let mut end = self.places.len() - 1;
-        while end > 0 {
-            self.path.push(end as u32);
-            tables.prefetch_record(piece_of(&self.places[end]));
-            end -= usize::from((self.places[end].way >> 24) as u8);
-        }
-        for place in self.path.iter().map(|&end| &self.places[end as usize]) {
-            let record = tables.record(piece_of(place));
-            tables.prefetch_text(record);
-            tables.prefetch_costs(record.class());
-        }
-        self.pieces.clear();
-        let mut start = 0;
-        for place in self.path.iter().rev().map(|&end| &self.places[end as usize]) {
-            let text = &self.window[start..place.offset as usize];
-            start += text.len();
-            if piece_of(place) != END && tables.text(piece_of(place)) == text {
-                self.pieces.push(piece_of(place));
-            } else {
-                spell_in_bytes(tables, text, &mut self.pieces)?;
-            }
-        }
-        Ok(())
+        let highest = pieces[before..].iter().fold(0, |highest, &piece| piece.max(highest));
+        if (highest as usize) < tables.outline.counts.pieces { Ok(()) } else { Err(NoPiece) }
     }
 }
 
@@ -178,22 +205,10 @@ fn part_len(rest: &[u8]) -> usize {
 
 /// All of a character but its last byte can be one piece, which stands for 64 neighbours in Unicode.
 #[cold]
-fn spell_in_bytes(tables: &Tables, mut text: &[u8], pieces: &mut Vec<u32>) -> Result<(), NoPiece> {
-    if let [page @ .., _] = text
-        && page.len() > 1
-    {
-        let piece = tables.index().find(Key::default().then(first_unit(page).0)).piece();
-        if piece != END && tables.text(piece) == page {
-            pieces.push(piece);
-            text = &text[page.len()..];
-        }
-    }
-    for &byte in text {
-        let piece = tables.outline.byte_pieces[usize::from(byte)];
-        if tables.text(piece) != [byte] {
-            return Err(NoPiece);
-        }
-        pieces.push(piece);
-    }
-    Ok(())
+fn spell_unknown(tables: &Tables, unit: u32, pieces: &mut Vec<u32>) {
+    let (bytes, len) = unit::spell(unit);
+    let page = if len > 2 { tables.index().piece_of(unit::first_unit(&bytes[..len - 1]).0) } else { END };
+    pieces.extend((page != END).then_some(page));
+    let rest = &bytes[if page == END { 0 } else { len - 1 }..len];
+    pieces.extend(rest.iter().map(|&byte| tables.outline.byte_pieces[usize::from(byte)]));
 }

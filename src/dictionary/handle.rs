@@ -78,10 +78,6 @@ impl Dictionary {
         self.expect_undamaged()
     }
 
-    pub(super) fn outline(&self) -> &Outline {
-        &self.0.outline
-    }
-
     pub(super) fn tables(&self, work: usize) -> Tables<'_> {
         Tables::new(&self.0.outline, &self.0.pages, work)
     }

@@ -7,7 +7,8 @@ use sha2::{Digest, Sha256};
 use super::Id;
 
 pub(super) const MAGIC: [u8; 4] = *b"\xF5UCD";
-const VERSION: u32 = 1;
+/// No release wrote version 1.
+const VERSION: u32 = 2;
 /// The magic, the version and the counts.
 const FIELDS_LEN: usize = 32;
 /// The fields, their CRC and the id. The pages' checksums follow.
@@ -27,13 +28,19 @@ pub(super) const MAX_CLASSES: usize = 1 << 12;
 pub(super) const MAX_TOPICS: usize = 128;
 pub(super) const MAX_TEXT: usize = (1 << 24) - 1;
 pub(super) const MAX_CONTEXT_WORDS: usize = 1 << 27;
-const MAX_SLOTS: usize = 1 << 26;
-/// Rows with a byte for each topic are padded to a multiple of this.
-pub(super) const TOPIC_GROUP: usize = 16;
+const MAX_SLOTS: usize = 1 << 17;
+pub(super) const MAX_CELLS: usize = 1 << 22;
+/// A state divides `1 << KIND_BITS` among the kinds.
+pub(super) const KIND_BITS: u32 = 16;
+pub(super) type KindStarts = [u16; KINDS];
 /// A topic divides each kind's `1 << CLASS_BITS`, less one, among its classes.
 pub(super) const CLASS_BITS: u32 = 32;
 /// A class divides `1 << SHARE_BITS` among its pieces.
 pub(super) const SHARE_BITS: u32 = 20;
+/// The least likely topic costs this many bits more than the likeliest.
+pub(super) const MAX_PRIOR: u8 = 15;
+/// Topics' costs are in these parts of a bit.
+pub(super) const TOPIC_COST_PER_BIT: u8 = 4;
 /// The piece that ends a text. It has no bytes.
 pub(super) const END: u32 = 0;
 
@@ -46,34 +53,32 @@ pub(super) struct Counts {
     pub(super) text: usize,
     pub(super) context_words: usize,
     pub(super) slots: usize,
+    pub(super) cells: usize,
 }
 
 /// The parts of the body, in their order.
 #[derive(Clone, Copy)]
 pub(super) enum Section {
     Kinds,
-    Transitions,
     Gates,
     BytePieces,
     Classes,
     Priors,
-    Biases,
+    Transitions,
     Bounds,
+    ClassGuides,
     Costs,
     Pieces,
+    PieceGuides,
     Text,
     Contexts,
-    Index,
+    Units,
+    Trie,
 }
 
-pub(super) const SECTIONS: usize = Section::Index as usize + 1;
+pub(super) const SECTIONS: usize = Section::Trie as usize + 1;
 
 impl Counts {
-    #[inline]
-    pub(super) fn topic_row(&self) -> usize {
-        self.topics.next_multiple_of(TOPIC_GROUP)
-    }
-
     /// Each kind has one more bound than classes.
     #[inline]
     pub(super) fn bounds_row(&self) -> usize {
@@ -84,18 +89,20 @@ impl Counts {
     pub(super) fn sections(&self) -> [Range<usize>; SECTIONS] {
         let lens = [
             4 * (KINDS + 1),
-            2 * STATES * KINDS,
             2 * GATES,
             4 * 256,
             4 * (self.classes + 1),
-            self.topic_row(),
-            2 * self.topics * KINDS,
+            self.topics,
+            2 * self.topics * STATES * KINDS,
             4 * self.topics * self.bounds_row(),
-            self.classes * self.topic_row(),
+            2 * self.topics * self.classes,
+            if self.topics > 1 { self.classes * MAX_TOPICS } else { 0 },
             8 * (self.pieces + 1),
+            2 * self.pieces,
             self.text,
             8 * self.context_words,
             8 * self.slots,
+            8 * self.cells,
         ];
         let mut end = 0usize;
         lens.map(|len| {
@@ -118,13 +125,15 @@ impl Counts {
             && (1..=MAX_TOPICS).contains(&self.topics)
             && self.text <= MAX_TEXT
             && self.context_words <= MAX_CONTEXT_WORDS
-            && (1..=MAX_SLOTS).contains(&self.slots)
+            && self.slots <= MAX_SLOTS
+            && (1..=MAX_CELLS).contains(&self.cells)
     }
 
     /// Fills in the head of a file whose body is in place.
     pub(super) fn seal(&self, file: &mut [u8]) {
         let (head, body) = file.split_at_mut(self.body().start);
-        let counts = [self.pieces, self.classes, self.topics, self.text, self.context_words, self.slots];
+        let counts =
+            [self.pieces, self.classes | self.topics << 16, self.text, self.context_words, self.slots, self.cells];
         let words = head.as_chunks_mut().0;
         (words[0], words[1]) = (MAGIC, VERSION.to_le_bytes());
         words[2..8].copy_from_slice(&counts.map(|count| (count as u32).to_le_bytes()));
@@ -152,11 +161,14 @@ impl Counts {
         if word(8) != crc32fast::hash(&file[..FIELDS_LEN]) {
             return Err("its header is damaged");
         }
-        if word(1) != VERSION {
-            return Err("it was made by a newer version of ucz");
+        match word(1) {
+            ..VERSION => return Err("it was made by an unreleased version of ucz, which alone reads it"),
+            VERSION => {}
+            _ => return Err("it was made by a newer version of ucz"),
         }
-        let [pieces, classes, topics, text, context_words, slots] = [2, 3, 4, 5, 6, 7].map(|at| word(at) as usize);
-        let counts = Self { pieces, classes, topics, text, context_words, slots };
+        let [pieces, halves, text, context_words, slots, cells] = [2, 3, 4, 5, 6, 7].map(|at| word(at) as usize);
+        let (classes, topics) = (halves % (1 << 16), halves >> 16);
+        let counts = Self { pieces, classes, topics, text, context_words, slots, cells };
         if !counts.are_in_range() {
             return Err("a count in its header is out of range");
         }
@@ -194,6 +206,17 @@ impl Record {
     #[inline]
     pub(super) fn share_start(self) -> u64 {
         self.0 % (1 << SHARE_BITS)
+    }
+
+    /// `next` is the row after it.
+    #[inline]
+    pub(super) fn share(self, next: Self) -> u64 {
+        let end = std::hint::select_unpredictable(
+            next.share_start() > self.share_start(),
+            next.share_start(),
+            1 << SHARE_BITS,
+        );
+        end - self.share_start()
     }
 
     #[inline]

@@ -19,9 +19,11 @@
 //! # Ok::<(), ucz::Error>(())
 //! ```
 
+mod choices;
 mod coder;
 mod cut;
 mod find;
+mod guide;
 mod handle;
 mod id;
 mod index;
@@ -29,8 +31,10 @@ mod layout;
 mod model;
 mod pages;
 mod shelf;
+mod symbols;
 mod tables;
 mod train;
+mod unit;
 
 pub use coder::{Compressor, Decompressor};
 pub use handle::Dictionary;
@@ -38,19 +42,13 @@ pub use id::Id;
 pub(crate) use shelf::Shelf;
 pub use train::{HeldBack, Trained, Trainer};
 
-use crate::model::table::OutOfMemory;
+use crate::model::table::{OutOfMemory, filled};
 
 /// The most that a [`Compressor`] or a [`Decompressor`] reserves, beside its output.
-pub(crate) const CODER_MEMORY: u64 = 3 << 19;
+pub(crate) const CODER_MEMORY: u64 = 2 << 20;
 
 fn with_room<T>(len: usize) -> Result<Vec<T>, OutOfMemory> {
     let mut items = Vec::new();
     items.try_reserve_exact(len).map_err(|_| OutOfMemory)?;
-    Ok(items)
-}
-
-fn filled<T: Clone>(item: T, len: usize) -> Result<Vec<T>, OutOfMemory> {
-    let mut items = with_room(len)?;
-    items.resize(len, item);
     Ok(items)
 }

@@ -5,18 +5,11 @@ use std::ops::Range;
 use bytemuck::{Pod, cast_slice};
 
 use super::index::Index;
-use super::layout::{Counts, Entry, GATES, KINDS, MAX_CLASSES, Record, SECTIONS, STATES, Section};
+use super::layout::{
+    Counts, Entry, GATES, KINDS, KindStarts, MAX_CLASSES, MAX_PRIOR, MAX_TOPICS, Record, SECTIONS, STATES, Section,
+};
 use super::pages::Pages;
 use crate::model::prefetch::prefetch;
-
-/// The tables that a text changes as it is coded.
-#[derive(Clone)]
-pub(super) struct Habits {
-    /// For each state, the weight of each kind of piece.
-    pub(super) transitions: [[u16; KINDS]; STATES],
-    /// The part that a list takes of what longer contexts have left, in 65,536ths.
-    pub(super) gates: [u16; GATES],
-}
 
 /// The small tables, which are read and checked when a dictionary is opened.
 pub(super) struct Outline {
@@ -24,15 +17,16 @@ pub(super) struct Outline {
     sections: [Range<usize>; SECTIONS],
     /// The first class of each kind, and then the number of classes.
     pub(super) first_class: [usize; KINDS + 1],
-    /// The first piece of each kind, and then the number of pieces.
-    pub(super) first_piece: [u32; KINDS + 1],
     /// The first piece of each class, and then the number of pieces.
     pub(super) class_starts: Vec<u32>,
     pub(super) kind_of_class: [u8; MAX_CLASSES],
-    pub(super) habits: Habits,
+    /// The part that a list takes of what longer contexts have left, in 65,536ths.
+    pub(super) gates: [u16; GATES],
     pub(super) byte_pieces: [u32; 256],
+    /// The bits by which each topic is less likely than the likeliest.
     pub(super) priors: Vec<u8>,
-    pub(super) biases: Vec<[u16; KINDS]>,
+    /// The weight of the topics before each, and then of all.
+    pub(super) topic_starts: Vec<u32>,
 }
 
 impl Outline {
@@ -40,10 +34,9 @@ impl Outline {
     pub(super) fn read(counts: Counts, pages: &Pages) -> Option<Self> {
         let sections = counts.sections();
         let bytes = |section: Section| &pages.body()[sections[section as usize].clone()];
-        pages.check(&pages.body()[..sections[Section::Biases as usize].end]);
+        pages.check(&pages.body()[..sections[Section::Priors as usize].end]);
         let words = |section| bytes(section).as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
         let halves = |section| bytes(section).as_chunks().0.iter().map(|half| u16::from_le_bytes(*half));
-        let rows = |section| halves(section).collect::<Vec<_>>().as_chunks().0.to_vec();
 
         let first_class: Vec<_> = words(Section::Kinds).map(|class| class as usize).collect();
         let class_starts: Vec<_> = words(Section::Classes).collect();
@@ -51,6 +44,7 @@ impl Outline {
             && (first_class[0], first_class[KINDS]) == (0, counts.classes)
             && class_starts.is_sorted_by(|a, b| a < b)
             && (class_starts[0], class_starts[counts.classes]) == (0, counts.pieces as u32)
+            && bytes(Section::Priors).iter().all(|&prior| prior <= MAX_PRIOR)
             && words(Section::BytePieces).all(|piece| (1..counts.pieces).contains(&(piece as usize)));
         if !is_sound {
             return None;
@@ -59,19 +53,19 @@ impl Outline {
         for kind in 0..KINDS {
             kind_of_class[first_class[kind]..first_class[kind + 1]].fill(kind as u8);
         }
+        let (priors, mut topic_starts) = (bytes(Section::Priors).to_vec(), vec![0]);
+        for (topic, prior) in priors.iter().enumerate() {
+            topic_starts.push(topic_starts[topic] + (1 << (MAX_PRIOR - prior)));
+        }
         Some(Self {
             counts,
-            first_piece: std::array::from_fn(|kind| class_starts[first_class[kind]]),
             first_class: first_class.try_into().ok()?,
             class_starts,
             kind_of_class,
-            habits: Habits {
-                transitions: rows(Section::Transitions).try_into().ok()?,
-                gates: halves(Section::Gates).collect::<Vec<_>>().try_into().ok()?,
-            },
+            gates: halves(Section::Gates).collect::<Vec<_>>().try_into().ok()?,
             byte_pieces: words(Section::BytePieces).collect::<Vec<_>>().try_into().ok()?,
-            priors: bytes(Section::Priors)[..counts.topics].to_vec(),
-            biases: rows(Section::Biases),
+            priors,
+            topic_starts,
             sections,
         })
     }
@@ -82,12 +76,46 @@ pub(super) struct Tables<'a> {
     pub(super) outline: &'a Outline,
     /// `None` once every page is known to be good.
     unchecked: Option<&'a Pages>,
+    transitions: &'a [Transitions],
     bounds: &'a [[u8; 4]],
-    costs: &'a [u8],
+    class_guides: &'a [[u8; 2]],
+    piece_guides: &'a [[u8; 2]],
+    costs: &'a [[u8; MAX_TOPICS]],
     pieces: &'a [[u8; 8]],
     text: &'a [u8],
     contexts: &'a [Entry],
-    index: &'a [[u8; 8]],
+    slots: &'a [[u8; 8]],
+    cells: &'a [[u8; 8]],
+}
+
+type Transitions = [[[u8; 2]; KINDS]; STATES];
+
+/// One topic's weights.
+#[derive(Clone, Copy)]
+pub(super) struct Topic<'a> {
+    pub(super) number: usize,
+    transitions: &'a Transitions,
+    /// For each kind, where each of its classes starts, and where the last ends.
+    pub(super) bounds: &'a [[u8; 4]],
+}
+
+impl Topic<'_> {
+    #[inline(always)]
+    pub(super) fn kind_starts(self, state: usize) -> KindStarts {
+        self.transitions[state % STATES].map(u16::from_le_bytes)
+    }
+
+    /// The start and the width of `class` within its kind.
+    #[inline(always)]
+    pub(super) fn class(self, kind: usize, class: usize) -> (u32, u32) {
+        match self.bounds.get(class + kind..class + kind + 2) {
+            Some(&[start, end]) => {
+                let [start, end] = [start, end].map(u32::from_le_bytes);
+                (start, end.saturating_sub(start))
+            }
+            _ => (0, 0),
+        }
+    }
 }
 
 /// What the samples showed after some run of pieces.
@@ -106,12 +134,16 @@ impl<'a> Tables<'a> {
         Self {
             outline,
             unchecked: (!pages.are_all_good(work)).then_some(pages),
+            transitions: cast_slice(section(Section::Transitions)),
             bounds: section(Section::Bounds).as_chunks().0,
-            costs: section(Section::Costs),
+            class_guides: section(Section::ClassGuides).as_chunks().0,
+            piece_guides: section(Section::PieceGuides).as_chunks().0,
+            costs: section(Section::Costs).as_chunks().0,
             pieces: section(Section::Pieces).as_chunks().0,
             text: section(Section::Text),
             contexts: cast_slice(section(Section::Contexts)),
-            index: section(Section::Index).as_chunks().0,
+            slots: section(Section::Units).as_chunks().0,
+            cells: section(Section::Trie).as_chunks().0,
         }
     }
 
@@ -124,18 +156,17 @@ impl<'a> Tables<'a> {
         rows
     }
 
-    /// For each kind, where each of its classes starts under `topic`, and where the last ends.
-    #[inline(always)]
-    pub(super) fn bounds(&self, topic: usize) -> &'a [[u8; 4]] {
+    pub(super) fn topic(&self, number: usize) -> Topic<'a> {
         let len = self.outline.counts.bounds_row();
-        &self.rows(self.bounds, topic * len, len)[..len]
+        let (transitions, bounds) =
+            (&self.rows(self.transitions, number, 1)[0], self.rows(self.bounds, number * len, len));
+        Topic { number, transitions, bounds }
     }
 
     /// What a piece of `class` counts against each topic.
     #[inline(always)]
-    pub(super) fn costs(&self, class: usize) -> &'a [u8] {
-        let len = self.outline.counts.topic_row();
-        self.rows(self.costs, class * len, len)
+    pub(super) fn costs(&self, class: usize) -> &'a [u8; MAX_TOPICS] {
+        self.rows(self.costs, class, 1).first().unwrap_or(&[0; MAX_TOPICS])
     }
 
     #[inline(always)]
@@ -151,31 +182,21 @@ impl<'a> Tables<'a> {
         self.record_and_next(piece).0
     }
 
+    /// `classes` are all of one kind.
     #[inline(always)]
-    pub(super) fn records(&self, pieces: Range<u32>) -> &'a [[u8; 8]] {
-        self.rows(self.pieces, pieces.start as usize, pieces.len())
+    pub(super) fn class_guide(&self, topic: Topic, classes: Range<usize>) -> &'a [[u8; 2]] {
+        self.rows(self.class_guides, topic.number * self.outline.counts.classes + classes.start, classes.len())
+    }
+
+    /// `pieces` are all of one class.
+    #[inline(always)]
+    pub(super) fn piece_guide(&self, pieces: Range<usize>) -> &'a [[u8; 2]] {
+        self.rows(self.piece_guides, pieces.start, pieces.len())
     }
 
     #[inline(always)]
     pub(super) fn prefetch_record(&self, piece: u32) {
         prefetch(self.pieces, piece as usize);
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch_text(&self, record: Record) {
-        prefetch(self.text, record.text_start());
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch_bound(&self, topic: usize, class: usize) {
-        let kind = usize::from(self.outline.kind_of_class[class]);
-        prefetch(self.bounds, topic * self.outline.counts.bounds_row() + class + kind);
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch_costs(&self, class: usize) {
-        let len = self.outline.counts.topic_row();
-        [0, len / 2, len - 1].into_iter().for_each(|at| prefetch(self.costs, class * len + at));
     }
 
     #[inline(always)]
@@ -203,6 +224,6 @@ impl<'a> Tables<'a> {
 
     #[inline(always)]
     pub(super) fn index(&self) -> Index<'a> {
-        Index { slots: self.index, unchecked: self.unchecked }
+        Index { slots: self.slots, cells: self.cells, unchecked: self.unchecked }
     }
 }

@@ -56,7 +56,8 @@ fn read_archive(bytes: &[u8]) -> ucz::Result<Vec<u8>> {
 #[test]
 fn every_file_gets_its_verdict() {
     let dictionary = |name| Dictionary::open(repo("corpora/dictionaries").join(name)).unwrap();
-    let options = Options::new().dictionary(&dictionary("words.dict")).dictionary(&dictionary("records.dict"));
+    let all = ["vocabulary.dict", "words.dict", "records.dict"].map(dictionary);
+    let options = all.iter().fold(Options::new(), Options::dictionary);
     let mut wrong = Vec::new();
     for Row { file, expected, bytes } in rows() {
         let result = if file.ends_with(".tar.ucz") { read_archive(&bytes) } else { ucz::decompress(&bytes, &options) };

@@ -41,7 +41,7 @@ fn any_bytes_round_trip() {
     let others =
         [(0..=255).collect(), vec![0; 70_000], vec![0x80; 5000], samples::noise(9000, 1), samples::text(9000, 2)];
     let fixed = lines.map(str::as_bytes).into_iter().chain(broken).map(<[u8]>::to_vec);
-    let dictionaries = ["words", "records"].map(committed);
+    let dictionaries = ["vocabulary", "words", "records"].map(committed);
     for content in fixed.chain(long).chain(others) {
         dictionaries.iter().for_each(|dictionary| drop(bare(dictionary, &content)));
     }
@@ -49,7 +49,7 @@ fn any_bytes_round_trip() {
 
 #[test]
 fn a_reused_coder_allocates_nothing_and_remembers_nothing() {
-    let dictionary = committed("words");
+    let dictionary = committed("vocabulary");
     let texts: Vec<_> = (0..40)
         .map(|n| samples::text(52 * n, n as u64))
         .chain([samples::noise(2048, 1), b"\x01\n".repeat(1024)])
@@ -67,6 +67,29 @@ fn a_reused_coder_allocates_nothing_and_remembers_nothing() {
         assert!(stream == *alone && back == *text);
     }
     assert_eq!(ALLOCATIONS.get(), before);
+}
+
+/// The table that finds repeats is not cleared for each string, but tells them apart by a counter that wraps.
+#[test]
+fn thousands_of_strings_leave_no_trace_in_a_compressor() {
+    let dictionary = committed("vocabulary");
+    let (english, mut compressor, mut stream) = (sample("english"), Compressor::new(&dictionary).unwrap(), Vec::new());
+    let text = &english.as_bytes()[..80];
+    for gap in [0, 1, 4093, 4094, 4095] {
+        (0..gap).for_each(|_| compressor.compress(b"", &mut stream).unwrap());
+        stream.clear();
+        compressor.compress(text, &mut stream).unwrap();
+        assert_eq!(stream, bare(&dictionary, text), "{gap}");
+    }
+}
+
+#[test]
+fn a_line_may_change_its_language() {
+    let dictionary = committed("vocabulary");
+    let parts = ["english", "russian", "arabic"]
+        .map(|name| sample(name).replace('\n', " ").chars().take(150).collect::<String>());
+    let apart: usize = parts.iter().map(|part| bare(&dictionary, part.as_bytes()).len()).sum();
+    assert!(bare(&dictionary, parts.join(" ").as_bytes()).len() <= apart + 8);
 }
 
 #[test]
@@ -117,7 +140,7 @@ fn damage_anywhere_is_an_error_or_makes_no_difference() {
 #[test]
 fn what_is_wrong_with_a_file_is_named() {
     let file = committed("records").as_bytes().to_vec();
-    let mut newer = [&file[..4], &[2], &file[5..32]].concat();
+    let mut newer = [&file[..4], &[3], &file[5..32]].concat();
     newer.extend([crc32fast::hash(&newer).to_le_bytes(), [1; 4]].concat());
     for (bytes, words) in [
         (Vec::new(), "not a ucz dictionary"),

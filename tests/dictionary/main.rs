@@ -19,7 +19,7 @@ mod trainer;
 use ucz::Dictionary;
 use ucz::dictionary::{Compressor, Decompressor};
 
-/// `words` or `records`, from `corpora/dictionaries`.
+/// `vocabulary`, `words` or `records`, from `corpora/dictionaries`.
 fn committed(name: &str) -> Dictionary {
     Dictionary::open(common::repo(&format!("corpora/dictionaries/{name}.dict"))).unwrap()
 }

@@ -6,13 +6,18 @@ use ucz::dictionary::Trainer;
 use crate::reference::Tables;
 use crate::{bare, committed, common, record, sample, samples};
 
+/// It repeats too little to be learnt from, changes its language, and has a piece with no room of its own.
+const SHORT: &str = "the bridge of that island has only sides who want her first miss поезд уже знал как они всё чего открыл Мужчина от山\x01";
+
 #[test]
 fn a_decoder_written_from_the_pages_reads_what_the_library_writes() {
     let mixed = ["english", "russian", "vietnamese", "chinese", "arabic", "mixed-emoji"].map(sample).concat();
     let records = (0..20).map(record).collect::<Vec<_>>().join("\n");
-    for dictionary in ["words", "records"].map(committed) {
+    for dictionary in ["vocabulary", "words", "records"].map(committed) {
         let tables = Tables::read(dictionary.as_bytes());
-        for content in [mixed.as_bytes(), records.as_bytes(), &samples::noise(1000, 1), b"", b"\n\n \n"] {
+        for content in
+            [mixed.as_bytes(), records.as_bytes(), &samples::noise(1000, 1), SHORT.as_bytes(), b"", b"\n\n \n"]
+        {
             assert!(tables.decode(&bare(&dictionary, content)) == content);
         }
     }
@@ -32,7 +37,7 @@ fn a_text_with_too_many_different_pieces_is_forgotten() {
     let json = format!(r#"{{"model": {{"vocab": [{}]}}}}"#, vocabulary.join(","));
     let dictionary = Trainer::new().tokenizer(json.as_bytes()).train().unwrap().dictionary;
     let stream = bare(&dictionary, characters().collect::<String>().repeat(2).as_bytes());
-    assert_eq!((stream.len(), crc32fast::hash(&stream)), (29_585, 2_074_572_689));
+    assert_eq!((stream.len(), crc32fast::hash(&stream)), (29_585, 1_981_274_709));
 }
 
 #[test]
@@ -47,7 +52,7 @@ fn the_examples_decode() {
         assert_eq!(ucz::decompress_raw(&hex(cells[3]), &options).unwrap(), cells[2].as_bytes());
         count += 1;
     }
-    assert_eq!(count, 3);
+    assert_eq!(count, 4);
 }
 
 #[test]

@@ -8,13 +8,14 @@ use super::dice::Dice;
 use super::{MAX_OUTPUT, limits};
 use crate::forge::crc;
 
-const FILES: [&[u8]; 2] = [
+const FILES: [&[u8]; 3] = [
     include_bytes!("../../../corpora/dictionaries/words.dict"),
     include_bytes!("../../../corpora/dictionaries/records.dict"),
+    include_bytes!("../../../corpora/dictionaries/vocabulary.dict"),
 ];
 const TOKENIZER: &[u8] =
     r#"{"model":{"vocab":[["<s>",0],["▁the",-2.5],["s",-3e0],["и",-4],["\u7684\n",-9]]}}"#.as_bytes();
-/// It reaches votes, contexts and several topics in both dictionaries.
+/// It reaches votes, contexts and several topics in the dictionaries that have them.
 const TEXT: &str =
     "{\"id\": 77, \"type\": \"post\", \"seen\": true} the river and the road, and the river\nи дорога 的山。🌍";
 
@@ -49,7 +50,8 @@ pub fn dictionary(input: &[u8]) {
     if is_forged {
         seal(&mut file);
     }
-    let content = [TEXT.as_bytes(), dice.0].concat();
+    // A short text is not learnt from.
+    let content = [&TEXT.as_bytes()[dice.pick(&[0, 70])..], dice.0].concat();
     let sound = encode(&Dictionary::from_bytes(original).unwrap(), &content).unwrap();
     let Ok(hostile) = Dictionary::from_bytes(file) else { return };
     let (stream, back) = (encode(&hostile, &content), decode(&hostile, &sound, 2 * content.len()));

@@ -26,7 +26,7 @@ pub(super) fn add(entries: &mut Vec<Entry>, rank: usize, piece: u32, tag: u16, w
 
 /// A list's part in one prediction.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Source<'a> {
+pub(super) struct Portion<'a> {
     pub(super) entries: &'a [Entry],
     pub(super) gate: usize,
     total: u32,
@@ -34,7 +34,7 @@ pub(super) struct Source<'a> {
     scale: u64,
 }
 
-impl<'a> Source<'a> {
+impl<'a> Portion<'a> {
     /// Takes the list's part out of `room`.
     #[inline(always)]
     pub(super) fn new(entries: &'a [Entry], gate: usize, gates: &[u16], room: &mut u64) -> Self {

@@ -8,25 +8,25 @@
 //! The rest is divided among the kinds of piece, by the state that the last piece left. Within a kind:
 //!
 //! 3. The pieces of that kind that the text has used take their part.
-//! 4. The leading topics divide the remainder among classes, and each class divides its room in fixed shares.
+//! 4. The topic, which the stream names, divides the remainder among classes, and each class has fixed shares.
 //!
 //! All of these order pieces by number. So a piece's interval is the sum of its intervals in each, the mixture is
 //! exact, nothing has to be excluded, and a piece takes one step of the range coder. Afterwards, each gate moves
 //! towards the part that its list had in the piece's room.
+//!
+//! Most sentences repeat too little to gain from 1 and 3, which take over half the time. So a stream says whether the
+//! model learns from it, and the code is compiled once for each answer: that is `LEARNS`.
 
 mod forecast;
 mod list;
 mod memory;
 mod search;
-mod topics;
 
-pub(super) use forecast::{MAX_ORDER, Outcome, TOTAL};
+pub(super) use forecast::{ESCAPE, MAX_ORDER, Outcome, TOTAL};
 use memory::{MATCH_CLASSES, Memory, TURNOUTS};
-pub(super) use topics::LEADERS;
-use topics::Topics;
 
-use super::layout::KINDS;
-use super::tables::{Habits, Outline, Tables};
+use super::layout::{GATES, KIND_BITS, KINDS, KindStarts, STATES};
+use super::tables::{Tables, Topic};
 use crate::model::table::OutOfMemory;
 
 /// Classes of how sure the samples' longest context is, which the votes' gates depend on.
@@ -40,65 +40,82 @@ pub(super) const CONTEXT_GATES: usize = SEEN_GATES + KINDS * FULLNESSES;
 pub(super) const CREDIT_BITS: u32 = 12;
 /// A gate moves by one part in `1 << GATE_RATE` of its error.
 const GATE_RATE: u32 = 6;
-/// What one use adds to a row of transitions, which the trainer makes add up to 16,384.
-const TRANSITION_STEP: u32 = 700;
+/// The 65,536ths of their room that the other kinds give up to the one that came.
+const TRANSITION_RATE: u32 = 2400;
 /// What a piece's first use adds to its weight among the seen. A later one adds more, as what came twice comes again,
 /// but only as far as no context foresaw it.
 const FIRST_WEIGHT: u32 = 32;
 const REPEAT_WEIGHT: u32 = 64;
 
+/// All that a text has taught.
 pub(super) struct Model {
-    pub(super) habits: Habits,
-    pub(super) state: usize,
-    topics: Topics,
-    first_topics: Topics,
+    gates: [u16; GATES],
+    /// For the states that have a bit in `learnt_states`. The others go by the topic.
+    transitions: [KindStarts; STATES],
+    learnt_states: u32,
     memory: Memory,
 }
 
+/// What a prediction depends on even if nothing is learnt.
+#[derive(Clone, Copy)]
+pub(super) struct Situation<'a> {
+    pub(super) topic: Topic<'a>,
+    pub(super) state: usize,
+}
+
 impl Model {
-    pub(super) fn new(outline: &Outline) -> Result<Self, OutOfMemory> {
-        let first_topics = Topics::new(&outline.priors);
-        let (habits, topics) = (outline.habits.clone(), first_topics.clone());
-        Ok(Self { habits, state: 0, topics, first_topics, memory: Memory::new()? })
+    pub(super) fn new() -> Result<Self, OutOfMemory> {
+        Ok(Self { gates: [0; GATES], transitions: [[0; KINDS]; STATES], learnt_states: 0, memory: Memory::new()? })
     }
 
-    /// Gets ready for a new text.
-    pub(super) fn start(&mut self, habits: &Habits) {
-        self.habits.clone_from(habits);
-        self.topics.clone_from(&self.first_topics);
-        self.state = 0;
+    /// Gets ready to learn from a new text.
+    pub(super) fn start(&mut self, tables: &Tables) {
+        (self.gates, self.learnt_states) = (tables.outline.gates, 0);
         self.memory.forget();
     }
 
-    /// Starts to load what an encoder will need for a piece that is still to come.
     #[inline(always)]
-    pub(super) fn expect(&self, tables: &Tables, piece: u32) {
-        let class = tables.record(piece).class();
-        self.topics.leaders.iter().for_each(|&topic| tables.prefetch_bound(topic, class));
+    fn kind_starts<const LEARNS: bool>(&self, situation: Situation) -> KindStarts {
+        let (state, usual) = (situation.state % STATES, situation.topic.kind_starts(situation.state));
+        let is_learnt = LEARNS && self.learnt_states >> state & 1 == 1;
+        std::hint::select_unpredictable(is_learnt, self.transitions[state], usual)
+    }
+
+    /// Moves on past the piece that came.
+    #[inline(always)]
+    pub(super) fn advance<const LEARNS: bool>(&mut self, situation: &mut Situation, outcome: &Outcome) {
+        if LEARNS {
+            self.learn(*situation, outcome);
+        }
+        situation.state = outcome.record.state();
     }
 
     #[inline(always)]
-    pub(super) fn learn(&mut self, tables: &Tables, outcome: &Outcome) {
+    fn learn(&mut self, situation: Situation, outcome: &Outcome) {
         let credit = outcome.credits(|gate, own, reached| {
-            let gate = &mut self.habits.gates[gate];
+            let gate = &mut self.gates[gate];
             let error = ((own << 16) as i32 - (u32::from(*gate) * reached) as i32) >> (CREDIT_BITS + GATE_RATE);
             *gate = (i32::from(*gate) + error).clamp(1, u16::MAX.into()) as u16;
         });
 
-        let row = &mut self.habits.transitions[self.state];
-        let step = ((credit * TRANSITION_STEP) >> CREDIT_BITS) as u16;
-        if row[outcome.kind].checked_add(step).is_none() {
-            row.iter_mut().for_each(|weight| *weight -= *weight / 2);
-        }
-        row[outcome.kind] += step;
-        self.state = outcome.record.state();
+        let rate = ((credit * TRANSITION_RATE) >> CREDIT_BITS) as u16;
+        self.transitions[situation.state % STATES] = favour(self.kind_starts::<true>(situation), outcome.kind, rate);
+        self.learnt_states |= 1 << (situation.state % STATES);
 
-        // A piece that comes again is no news of the language.
         let is_new = self.memory.last_use(outcome.piece, outcome.kind, outcome.seen_rank) == 0;
-        if is_new {
-            self.topics.charge(tables.costs(outcome.record.class()));
-        }
         let weight = if is_new { FIRST_WEIGHT } else { (credit * REPEAT_WEIGHT) >> CREDIT_BITS };
         self.memory.push(outcome.piece, outcome.kind, outcome.seen_rank, weight);
     }
+}
+
+/// Moves `rate` 65,536ths of the other kinds' room to `kind`. Each keeps a unit.
+#[inline(always)]
+fn favour(starts: KindStarts, kind: usize, rate: u16) -> KindStarts {
+    const HIGHEST_START: u16 = ((1 << KIND_BITS) - KINDS) as u16;
+    let part = |room: u16| ((u32::from(room) * u32::from(rate)) >> 16) as u16;
+    std::array::from_fn(|other| {
+        let (start, other) = (starts[other], other as u16);
+        let (above, below) = ((HIGHEST_START + other).saturating_sub(start), start.saturating_sub(other));
+        if other > kind as u16 { start + part(above) } else { start - part(below) }
+    })
 }

@@ -8,38 +8,39 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use wide::u16x8;
+
 use super::forecast::{FINE_BITS, Forecast, Outcome};
 use super::list;
-use crate::dictionary::layout::{KINDS, Record};
-use crate::model::prefetch::prefetch;
+use crate::dictionary::guide::candidates;
+use crate::dictionary::layout::{CLASS_BITS, KindStarts, SHARE_BITS};
 
 /// The last of `range` that `is_at_or_below` holds for, given that it holds for the first.
 #[inline(always)]
 fn last_where(range: Range<usize>, is_at_or_below: impl Fn(usize) -> bool) -> usize {
-    last_where_fetching(range, |_| (), is_at_or_below)
-}
-
-/// The same, and `fetch` is told both places that may be asked about next.
-#[inline(always)]
-fn last_where_fetching(range: Range<usize>, fetch: impl Fn(usize), is_at_or_below: impl Fn(usize) -> bool) -> usize {
     let (mut found, mut len) = (range.start, range.len());
-    while len > 1 {
+    // It takes a step even if there is one item, since one or two are about as likely.
+    loop {
         let half = len / 2;
-        fetch(found + half / 2);
-        fetch(found + half + half / 2);
         found = select_unpredictable(is_at_or_below(found + half), found + half, found);
         len -= half;
+        if len <= 1 {
+            return found;
+        }
     }
-    found
 }
 
-/// The unit that each piece has beside its room, for all those before `piece`.
+/// The last kind that starts at or below `point`.
 #[inline(always)]
-fn units(piece: u32) -> u64 {
-    u64::from(piece) << FINE_BITS
+fn kind_at(starts: KindStarts, point: u64) -> usize {
+    let point = u16x8::splat(point.min(u16::MAX.into()) as u16);
+    let passed =
+        bytemuck::cast::<_, [u16x8; 2]>(starts).map(|starts| starts.saturating_sub(point).simd_eq(u16x8::ZERO));
+    let [low, high] = passed.map(|passed| bytemuck::cast::<_, wide::i16x8>(passed).to_bitmask());
+    (low | high << 8 | 1).ilog2() as usize
 }
 
-impl Forecast<'_> {
+impl<const LEARNS: bool> Forecast<'_, LEARNS> {
     /// The interval that holds `point`, with its piece in `outcome`. `None` if it lies between intervals.
     #[inline(always)]
     pub(in crate::dictionary) fn find(&self, point: u64, outcome: &mut Outcome) -> Option<(u64, u64)> {
@@ -61,16 +62,19 @@ impl Forecast<'_> {
             limit = limit.checked_sub(source.room_of(low))?;
         }
 
-        let kind = last_where(0..KINDS, |kind| self.before_kind(kind) + units(outline.first_piece[kind]) < limit);
+        let kind = kind_at(self.kind_starts, limit.checked_sub(1)?.checked_div(self.kind_scale)?);
         let division = self.divide(kind);
         let (seen, limit) = (&division.seen, limit.checked_sub(self.before_kind(kind))?);
         // How many seen pieces start at or below the point. If it is not in the last of them, it is after that.
-        let seen_rank = last_where(0..seen.entries.len() + 1, |count| {
-            let piece = seen.entries[count - 1].piece();
-            let record = tables.record(piece);
+        let starts_below = |rank: usize| {
+            let record = tables.record(seen.entries[rank].piece());
             let (start, scale) = division.class(record.class());
-            seen.room_of(count - 1) + start + scale * record.share_start() + units(piece) < limit
-        });
+            seen.room_of(rank) + start + scale * record.share_start() < limit
+        };
+        let seen_rank = match seen.entries.len() {
+            0 => 0,
+            len => last_where(0..len + 1, |count| starts_below(count - 1)),
+        };
         if let Some(entry) = seen.entries.get(seen_rank.wrapping_sub(1)) {
             let (start, width) = self.interval_in(&division, seen_rank - 1, entry.piece(), outcome);
             if point < start + width {
@@ -78,26 +82,19 @@ impl Forecast<'_> {
             }
         }
 
-        let limit = limit.checked_sub(seen.room_of(seen_rank))?;
-        // The seen pieces on either side narrow the search.
-        let (starts, mut classes) = (&outline.class_starts, outline.first_class[kind]..outline.first_class[kind + 1]);
-        let class_of = |rank: usize| seen.entries.get(rank).map(|entry| tables.record(entry.piece()).class());
-        classes.start = class_of(seen_rank.wrapping_sub(1)).unwrap_or(classes.start);
-        classes.end = class_of(seen_rank).map_or(classes.end, |class| class + 1).min(classes.end);
-        let class = last_where(classes, |class| division.before_class(class) + units(starts[class]) < limit);
-        tables.prefetch_costs(class);
-        let (start, scale) = division.class(class);
-        let (first, limit) = (starts[class], limit.checked_sub(start + units(starts[class]))?);
-        let records = tables.records(first..*starts.get(class + 1)?);
-        let record = |index: usize| Record(u64::from_le_bytes(records[index]));
-        let index = last_where_fetching(
-            0..records.len(),
-            |index| prefetch(records, index),
-            |index| scale * record(index).share_start() + units(index as u32) < limit,
-        );
-        tables.prefetch_text(record(index));
+        let last = limit.checked_sub(seen.room_of(seen_rank) + 1)?;
+        let (classes, bound) =
+            (outline.first_class[kind]..outline.first_class[kind + 1], last.checked_div(division.scale)?);
+        let near = candidates(tables.class_guide(self.topic, classes.clone()), CLASS_BITS, bound)?;
+        let class =
+            classes.start + last_where(near, |at| u64::from(self.topic.class(kind, classes.start + at).0) <= bound);
 
-        let piece = first + index as u32;
+        let (start, scale) = division.class(class);
+        let share = last.checked_sub(start)?.checked_div(scale)?;
+        let pieces = outline.class_starts[class] as usize..outline.class_starts[class + 1] as usize;
+        let near = candidates(tables.piece_guide(pieces.clone()), SHARE_BITS, share)?;
+        let share_start = |at: usize| tables.record((pieces.start + at) as u32).share_start();
+        let piece = (pieces.start + last_where(near, |at| share_start(at) <= share)) as u32;
         let (start, width) = self.interval_in(&division, seen_rank, piece, outcome);
         (outcome.kind == kind && (start..start + width).contains(&point)).then_some((start, width))
     }

@@ -34,14 +34,14 @@ impl Classes {
         let most = (pieces.len() / 100).min(MAX_ALONE);
         (1..).zip(shared).take(most).for_each(|(rank, index)| alone[index] = rank);
 
-        let key = |index: usize| -> (Kind, Group, usize, usize) {
+        let key = |index: usize| -> (Kind, u16, usize, usize) {
             let piece = &pieces[index];
             let (owner, part) = piece.owners.first().copied().unwrap_or((Group::Shared, WHOLE));
             let doubt = SURE_PARTS.iter().filter(|&&sure| part < sure).count();
             if piece.unforeseen > 0 {
-                (piece.kind, Group::Samples, 0, 0)
+                (piece.kind, Group::Samples.rank(), 0, 0)
             } else {
-                (piece.kind, owner, doubt, alone[index])
+                (piece.kind, owner.rank(), doubt, alone[index])
             }
         };
         let mut sorted: Vec<_> =

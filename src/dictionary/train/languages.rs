@@ -29,6 +29,20 @@ pub(super) enum Group {
     Samples,
 }
 
+impl Group {
+    /// Its place in their order. Sorting on the enum itself reads a byte that some variants leave unset, which is harmless,
+    /// but makes Valgrind report an error in any program that trains.
+    pub(super) fn rank(self) -> u16 {
+        match self {
+            Self::Shared => 0,
+            Self::Script(script) => 0x100 + u16::from(script),
+            Self::Language(language) => 0x200 + u16::from(language),
+            Self::OtherScripts => 0x300,
+            Self::Samples => 0x400,
+        }
+    }
+}
+
 /// The first of [`LANGUAGES`], whose words turn up in all others.
 pub(super) const ENGLISH: Group = Group::Language(0);
 /// Gurmukhi, Odia, Bengali and Devanagari all end sentences with this.

@@ -17,12 +17,14 @@ mod samples;
 mod spelling;
 mod tokenizer;
 mod topics;
+mod trie;
 mod usual;
 mod vocabulary;
 mod write;
 
 use std::cmp::Reverse;
 
+use habits::Habits;
 use meter::Meter;
 use vocabulary::Piece;
 use write::Draft;
@@ -116,11 +118,11 @@ impl<'a> Trainer<'a> {
             meter.stage(50);
             let (pieces, contexts) = learn(pieces.clone(), &known, self.max_size, meter)?;
             let draft = Draft::new(&pieces)?;
-            let unfitted = draft.write(&habits, &contexts)?;
+            let write = |habits: &Habits| draft.write(habits, &contexts);
             meter.stage(65);
-            let fitted_only = habits::fit(&unfitted, &fitted, meter)?;
-            habits = habits::fit(&unfitted, &[&fitted[..], &measured].concat(), meter)?;
-            held_back = Some(HeldBack { samples: measured, dictionary: draft.write(&fitted_only, &contexts)? });
+            let fitted_only = habits::fit(write, &habits, &fitted, meter)?;
+            habits = habits::fit(write, &habits, &[&fitted[..], &measured].concat(), meter)?;
+            held_back = Some(HeldBack { samples: measured, dictionary: write(&fitted_only)? });
         }
         meter.stage(100);
         let (pieces, contexts) = learn(pieces, &samples, self.max_size, meter)?;

@@ -9,9 +9,9 @@ use super::vocabulary::{Piece, share_out};
 use super::write::Draft;
 use crate::Result;
 use crate::dictionary::Dictionary;
-use crate::dictionary::cut::Cutter;
-use crate::dictionary::index::first_unit;
+use crate::dictionary::cut::{Cutter, WINDOW};
 use crate::dictionary::layout::END;
+use crate::dictionary::unit::first_unit;
 
 /// A longer sample is divided, so that parts of it can be held back.
 const MAX_PART: usize = 32 << 10;
@@ -66,9 +66,8 @@ pub(super) fn cut(dictionary: &Dictionary, samples: &[&[u8]]) -> Result<Vec<u32>
     for sample in samples {
         let mut done = 0;
         while done < sample.len() {
-            let pieces = cutter.next(&tables, sample, &mut done).map_err(|_| dictionary.inconsistent())?;
-            text.try_reserve(pieces.len() + 1).map_err(|_| crate::Error::OutOfMemory)?;
-            text.extend(pieces);
+            text.try_reserve(WINDOW + 2).map_err(|_| crate::Error::OutOfMemory)?;
+            cutter.next(&tables, sample, &mut done, &mut text).map_err(|_| dictionary.inconsistent())?;
         }
         text.push(END);
     }

@@ -5,14 +5,13 @@ use std::collections::BTreeMap;
 
 use super::classes::{Classes, bounds};
 use super::fixed::{self, ONE, scaled};
+use super::habits::Habits;
 use super::languages::{ENGLISH, Group, LANGUAGES, WHOLE};
 use super::roles::Kind;
 use super::vocabulary::Piece;
-use crate::dictionary::layout::KINDS;
-use crate::dictionary::model::LEADERS;
+use crate::dictionary::guide;
+use crate::dictionary::layout::{CLASS_BITS, KIND_BITS, KINDS, MAX_PRIOR, TOPIC_COST_PER_BIT};
 
-/// Debts are in these parts of a bit.
-const DEBT_PER_BIT: u32 = 8;
 /// A bias that leaves a kind's weight as it is.
 const UNBIASED: u64 = 1 << 10;
 
@@ -130,7 +129,7 @@ pub(super) fn make(pieces: &[Piece], classes: &Classes) -> Vec<Topic> {
     kin.push((&world, all / 32 + 1));
     let novelty = if topics.len() > 1 { NEW_WORDS } else { NEW_BYTES };
     let weights = blend(&[(&samples, 1000 - novelty), (&blend(&kin), novelty)]);
-    if topics.len() < LEADERS {
+    if topics.len() == 1 {
         topics.clear();
     }
     topics.push(Topic { prior: 8 * ONE, weights });
@@ -138,15 +137,30 @@ pub(super) fn make(pieces: &[Piece], classes: &Classes) -> Vec<Topic> {
 }
 
 impl Topic {
-    pub(super) fn bounds(&self, classes: &Classes) -> impl Iterator<Item = u32> {
-        classes
-            .of_kinds
-            .windows(2)
-            .flat_map(|kind| bounds(&self.weights[kind[0] as usize..kind[1] as usize], u32::MAX, 0))
+    /// For each kind, where each of its classes starts, and where the last ends.
+    pub(super) fn bounds(&self, classes: &Classes) -> impl Iterator<Item = Vec<u32>> {
+        let weights = classes.of_kinds.windows(2).map(|kind| &self.weights[kind[0] as usize..kind[1] as usize]);
+        weights.map(|weights| bounds(weights, u32::MAX, 0).collect())
+    }
+
+    pub(super) fn guides(&self, classes: &Classes) -> Vec<u16> {
+        let mut guides = Vec::new();
+        self.bounds(classes).for_each(|row| guides.extend(guide::make(&row[..row.len() - 1], CLASS_BITS)));
+        guides
+    }
+
+    /// For each state, where each kind starts.
+    pub(super) fn transitions(&self, habits: &Habits, widest: &Self, classes: &Classes) -> Vec<u16> {
+        let biases = self.biases(widest, classes);
+        let starts = |row: &[u16; KINDS]| {
+            let weights: [u64; KINDS] = std::array::from_fn(|kind| u64::from(row[kind]) * biases[kind]);
+            bounds(&weights, 1 << KIND_BITS, 1).take(KINDS).map(|start| start as u16).collect::<Vec<_>>()
+        };
+        habits.transitions.iter().flat_map(starts).collect()
     }
 
     /// How much more than `widest` it uses each kind of letters. A tokenizer cannot tell how it uses the others.
-    pub(super) fn biases(&self, widest: &Self, classes: &Classes) -> [u16; KINDS] {
+    fn biases(&self, widest: &Self, classes: &Classes) -> [u64; KINDS] {
         std::array::from_fn(|kind| {
             let of_kind = |topic: &Self| {
                 total(&topic.weights[classes.of_kinds[kind] as usize..classes.of_kinds[kind + 1] as usize])
@@ -154,27 +168,27 @@ impl Topic {
             let bias = scaled(UNBIASED, of_kind(self) + 1, of_kind(widest) + 1).min(u16::MAX.into());
             // The transitions explain some of it, so the ratio is taken to the power of 3/4.
             let bias = (bias * (bias * UNBIASED).isqrt()).isqrt();
-            (if of_kind(widest) == 0 {
+            if of_kind(widest) == 0 {
                 0
             } else if kind < Kind::Word as usize {
                 UNBIASED
             } else {
                 bias.max(1)
-            }) as u16
+            }
         })
     }
 }
 
-/// What each topic owes for being less likely than the likeliest, by these weights.
-fn debts(weights: impl Iterator<Item = u64> + Clone) -> impl Iterator<Item = u8> {
+/// How much less likely than the likeliest each of `weights` is, in parts of a bit.
+fn excess(weights: impl Iterator<Item = u64> + Clone, per_bit: u8) -> impl Iterator<Item = u8> {
     let best = weights.clone().max().unwrap_or(0);
-    weights.map(move |weight| fixed::cost(weight, best, DEBT_PER_BIT))
+    weights.map(move |weight| fixed::cost(weight, best, per_bit.into()))
 }
 
 pub(super) fn priors(topics: &[Topic]) -> impl Iterator<Item = u8> {
-    debts(topics.iter().map(|topic| topic.prior))
+    excess(topics.iter().map(|topic| topic.prior), 1).map(|bits| bits.min(MAX_PRIOR))
 }
 
 pub(super) fn costs(topics: &[Topic], class: usize) -> impl Iterator<Item = u8> {
-    debts(topics.iter().map(move |topic| topic.weights[class]))
+    excess(topics.iter().map(move |topic| topic.weights[class]), TOPIC_COST_PER_BIT)
 }

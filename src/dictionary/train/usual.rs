@@ -2,9 +2,9 @@
 //! [`fit`](super::habits::fit) found on sentences and short articles in 70 languages, rounded.
 
 use super::contexts;
+use super::habits::Habits;
 use crate::dictionary::layout::{GATES, KINDS, STATES};
 use crate::dictionary::model::{CONTEXT_GATES, SEEN_GATES};
-use crate::dictionary::tables::Habits;
 
 /// A row for each state and a column for each kind, in the order of [`roles`](super::roles).
 #[rustfmt::skip]
