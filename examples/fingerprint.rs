@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use ucz::dictionary::Trainer;
-use ucz::{Method, Options};
+use ucz::{Dictionary, Method, Options};
 
 fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
@@ -35,10 +35,15 @@ fn content(corpora: &Path) -> io::Result<Vec<u8>> {
 
 fn main() -> ucz::Result<()> {
     let corpora = PathBuf::from(std::env::args_os().nth(1).unwrap_or("corpora".into()));
+    let mut with_all = Options::new();
+    for path in files_in(&corpora.join("dictionaries"))?.iter().filter(|path| path.extension() == Some("dict".as_ref()))
+    {
+        with_all = with_all.dictionary(&Dictionary::open(path)?);
+    }
     for path in files_in(&corpora.join("conformance"))? {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         if name.ends_with(".ucz") {
-            show(&name, &ucz::decompress(&fs::read(&path)?, &Options::new()));
+            show(&name, &ucz::decompress(&fs::read(&path)?, &with_all));
         }
     }
 
@@ -49,9 +54,15 @@ fn main() -> ucz::Result<()> {
             .map(|(len, options)| (format!("-{level} on {len}"), len, options))
     });
     let methods = Method::all().map(|method| (method.to_string(), 30_000, Options::new().method(method)));
-    let dictionary = Trainer::new().samples(content[1000..30_000].chunks(500)).train()?.dictionary;
-    let trained = ("a trained dictionary".into(), 900, Options::new().dictionary(&dictionary));
-    for (what, len, options) in levels.chain(methods).chain([trained]) {
+    let tokenizer = fs::read(corpora.join("dictionaries/tokenizer.json"))?;
+    let mut trained = Vec::new();
+    for trainer in [Trainer::new().tokenizer(&tokenizer), Trainer::new().samples(content[1000..30_000].chunks(500))] {
+        let dictionary = trainer.train()?.dictionary;
+        let with =
+            |len| (format!("dictionary {} on {len}", dictionary.id()), len, Options::new().dictionary(&dictionary));
+        trained.extend([60, 9000].map(with));
+    }
+    for (what, len, options) in levels.chain(methods).chain(trained) {
         let packed = ucz::compress(&content[..len], &options);
         show(&what, &packed);
         if let Ok(packed) = packed {

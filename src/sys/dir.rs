@@ -12,7 +12,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use rustix::fs::{self, AtFlags, Mode, OFlags, SeekFrom};
+use rustix::fs::{self, AtFlags, Mode, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::process;
 
@@ -84,8 +84,8 @@ pub(crate) fn is_refusal(error: &io::Error) -> bool {
 #[allow(unused_variables)] // Where the system cannot say.
 pub(crate) fn next_data(file: &File, offset: u64) -> io::Result<Option<std::ops::Range<u64>>> {
     #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
-    return match fs::seek(file, SeekFrom::Data(offset)) {
-        Ok(start) => Ok(Some(start..fs::seek(file, SeekFrom::Hole(start))?)),
+    return match fs::seek(file, fs::SeekFrom::Data(offset)) {
+        Ok(start) => Ok(Some(start..fs::seek(file, fs::SeekFrom::Hole(start))?)),
         Err(Errno::NXIO) => Ok(None),
         Err(error) => Err(error.into()),
     };
