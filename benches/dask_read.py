@@ -52,7 +52,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("input", type=Path)
     parser.add_argument("--levels", nargs="+", type=int, default=[1, 4, 6])
-    parser.add_argument("--block-size", type=int, default=4 << 20, help="in bytes")
+    parser.add_argument("--block-size", type=int, default=4 << 20, help="of blocks and of partitions, in bytes")
     parser.add_argument("--runs", type=int, default=3, help="times are the best of this many runs")
     args = parser.parse_args()
 
@@ -66,7 +66,8 @@ def main() -> None:
             for name, window in (("no window", 0), ("default window", None)):
                 path = Path(folder, f"{level} {name}.ucz")
                 size = path.write_bytes(ucz.compress(data, level, block_size=args.block_size, window=window))
-                rows.append((f"ucz -{level}, {name}", size, partial(ucz.dask.read_text, path, 1, **DECODING)))
+                read = partial(ucz.dask.read_text, path, args.block_size, **DECODING)
+                rows.append((f"ucz -{level}, {name}", size, read))
         one, two = (best_times(workers, [row[2] for row in rows], expected, args.runs) for workers in (1, 2))
 
         print(f"{len(data):,} bytes in {expected[0]:,} lines, in blocks of {args.block_size:,}\n")
