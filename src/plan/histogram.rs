@@ -32,6 +32,12 @@ impl Histogram {
         }
     }
 
+    /// Whether control bytes are rare. Zeros, which pad a tar, count for neither side.
+    pub(super) fn is_text(&self) -> bool {
+        let controls: u32 = (1..=7).chain(14..=26).chain(28..=31).map(|byte: usize| self.counts[byte]).sum();
+        32 * controls < self.total - self.counts[0]
+    }
+
     /// Whether every byte is rarer than one in `rarity`, as in what is compressed already.
     pub(super) fn is_flat(&self, rarity: u32) -> bool {
         self.total >= 4096 && self.counts.iter().all(|&count| count < self.total / rarity)

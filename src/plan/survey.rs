@@ -25,16 +25,11 @@ pub(super) struct Run {
 
 /// Whether `chunk` is text, and its probes' counts.
 fn probe(chunk: &[u8], stride: usize) -> (bool, Histogram) {
-    let (mut histogram, mut controls, mut others) = (Histogram::EMPTY, 0, 0);
-    let mut buffer = Vec::new();
+    let (mut histogram, mut buffer) = (Histogram::EMPTY, Vec::new());
     for part in chunk.chunks(stride) {
-        let probe = encoding::reveal(part, PROBE, &mut buffer);
-        histogram.count(probe);
-        // Zeros, which pad a tar, count for neither side.
-        others += probe.iter().filter(|&&byte| byte != 0).count();
-        controls += probe.iter().filter(|byte| matches!(byte, 1..=7 | 14..=26 | 28..=31)).count();
+        histogram.count(encoding::reveal(part, PROBE, &mut buffer));
     }
-    (32 * controls < others, histogram)
+    (histogram.is_text(), histogram)
 }
 
 /// What a whole block is.

@@ -21,13 +21,15 @@ fn grams(text: &[u8], half: usize) -> Vec<u32> {
     for part in text.chunks(stride).skip(half).step_by(2) {
         sample.extend_from_slice(encoding::reveal(part, PIECE, &mut buffer));
     }
-    let mut hash = 0;
-    // White space and padding are alike in every language.
-    let hashes = token::tokens(&sample).filter_map(|token| {
+    let (mut hashes, mut count, mut hash) = (vec![0; sample.len()], 0, 0);
+    for token in token::tokens(&sample) {
         hash = roll(hash, token, GRAM_SHIFT);
-        (token >= u32::from(b'A')).then(|| (scramble(hash) >> (64 - SET_BITS)) as u32)
-    });
-    hashes.collect()
+        hashes[count] = (scramble(hash) >> (64 - SET_BITS)) as u32;
+        // White space and padding are alike in every language, so they are overwritten.
+        count += usize::from(token >= u32::from(b'A'));
+    }
+    hashes.truncate(count);
+    hashes
 }
 
 /// How many in a thousand of `sought` are among `known`, less those that collisions explain.

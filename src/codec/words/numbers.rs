@@ -13,7 +13,7 @@ use crate::codec::bounded::{collect, reserve};
 use crate::codec::vectors::accelerated;
 
 const BATCH: usize = 256;
-/// The frequent runs between two rare ones are copied so many at a time.
+/// Most rare runs are at most this far apart, so a copy of fixed size moves the frequent ones between them.
 const STRETCH: usize = 16;
 /// No run has both a letter and a line feed.
 const UNSEEN: Padded = *b"a\na\na\na\na\na\na\na\na\na\na\na\na\na\na\na\n";
@@ -108,8 +108,10 @@ impl Writer<'_> {
         let (mut done, mut count) = (0, 0);
         for &(index, start) in &batch.doubts[..batch.doubt_count] {
             let (index, start) = (index as usize, start as usize);
-            for offset in (0..=index - done).step_by(STRETCH) {
-                out[count + offset..][..STRETCH].copy_from_slice(&batch.numbers[done + offset..][..STRETCH]);
+            out[count..][..STRETCH].copy_from_slice(&batch.numbers[done..][..STRETCH]);
+            if index - done > STRETCH {
+                std::hint::cold_path();
+                out[count..][..index - done].copy_from_slice(&batch.numbers[done..index]);
             }
             count += index - done;
             let (run, out) = (runs[index], &mut out[count..]);
