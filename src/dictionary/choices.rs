@@ -7,7 +7,7 @@
 use wide::u8x16;
 
 use super::cut::WINDOW;
-use super::layout::{CLASS_BITS, MAX_TOPICS, SHARE_BITS, TOPIC_COST_PER_BIT};
+use super::layout::{MAX_TOPICS, TOPIC_COST_PER_BIT};
 use super::symbols::Opening;
 use super::tables::Tables;
 use super::{filled, with_room};
@@ -23,12 +23,9 @@ const CHANGE: u8 = 20 * TOPIC_COST_PER_BIT;
 const RECENT_BITS: u32 = 10;
 /// A piece fits in this many bits, and the rest of a `u32` tells its text from earlier ones.
 const PIECE_BITS: u32 = 20;
-/// About what a repeated piece costs, within its kind, if the model learns. It is less after another repeat.
-const REPEAT_BITS: u32 = 7;
-const RUN_BITS: u32 = 1;
-/// A text is learnt from if its repeats should save this many bits, or if it has this many pieces. Learning from every
-/// sentence that would gain makes them 0.3% smaller, and takes a quarter longer.
-const WORTH_LEARNING: u32 = 16;
+/// A text is learnt from if one piece in this many is a repeat, as in records, or if it has this many pieces. Learning
+/// doubles the time for a piece, and would make other sentences only about 1% smaller.
+const WORTH_LEARNING: usize = 4;
 const ALWAYS_LEARNT: usize = 100;
 
 type Debts = [u8x16; MAX_TOPICS / 16];
@@ -109,25 +106,10 @@ impl Choices {
     }
 
     /// For the text whose first batch was just weighed.
-    pub(super) fn opening(&self, tables: &Tables, batch: &[u32], is_whole: bool) -> Opening {
-        let topic = self.first_topic(tables);
-        let is_long = !is_whole || batch.len() >= ALWAYS_LEARNT;
-        Opening {
-            topic,
-            learns: is_long || tables.has_contexts() || self.saving(tables, topic, batch) >= WORTH_LEARNING,
-        }
-    }
-
-    /// About how many bits learning would save on the repeats.
-    fn saving(&self, tables: &Tables, topic: usize, batch: &[u32]) -> u32 {
-        let topic = tables.topic(topic);
-        let saving = |at: usize| {
-            let (record, next) = tables.record_and_next(batch[at]);
-            let (_, width) = topic.class(tables.outline.kind_of_class[record.class()].into(), record.class());
-            let bits = CLASS_BITS + SHARE_BITS - (u64::from(width) * record.share(next)).max(1).ilog2();
-            bits.saturating_sub(if self.is_repeat[at - 1] { RUN_BITS } else { REPEAT_BITS })
-        };
-        (1..batch.len()).filter(|&at| self.is_repeat[at]).map(saving).sum()
+    pub(super) fn opening(&self, tables: &Tables, is_whole: bool) -> Opening {
+        let (pieces, repeats) = (self.is_repeat.len(), self.is_repeat.iter().filter(|&&is_repeat| is_repeat).count());
+        let pays = !is_whole || pieces >= ALWAYS_LEARNT || WORTH_LEARNING * repeats >= pieces;
+        Opening { topic: self.first_topic(tables), learns: pays || tables.has_contexts() }
     }
 }
 

@@ -65,7 +65,7 @@ impl Compressor {
             choices.weigh(tables, batch);
             encoder.reserve(MAX_SYMBOL_BYTES * (batch.len() + batch.len() / BLOCK + 4))?;
             let (learns, situation) = begun.get_or_insert_with(|| {
-                let opening = choices.opening(tables, batch, is_last);
+                let opening = choices.opening(tables, is_last);
                 opening.write(tables, &mut encoder);
                 (opening.learns, begin(tables, model, opening))
             });

@@ -154,3 +154,11 @@ fn what_is_wrong_with_a_file_is_named() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_short_string_that_repeats_itself_is_learnt_from() {
+    let dictionary = committed("vocabulary");
+    let phrase = sample("english").split_whitespace().take(4).collect::<Vec<_>>().join(" ");
+    let [once, thrice] = [1, 3].map(|times| bare(&dictionary, vec![&*phrase; times].join(" ").as_bytes()).len());
+    assert!(thrice < 2 * once, "{once} {thrice}");
+}
