@@ -98,7 +98,8 @@ impl<'a> Trainer<'a> {
         Self { on_progress: Some(Box::new(report)), ..self }
     }
 
-    /// Fails with [`Error::Training`] if the input cannot make a dictionary.
+    /// Fails with [`Error::Training`] if the input cannot make a dictionary. Unlike coding, it may abort the process
+    /// if the system refuses memory.
     pub fn train(self) -> Result<Trained<'a>> {
         let meter = &mut Meter::new(self.on_progress);
         let samples = samples::parts(&self.samples);
