@@ -49,7 +49,10 @@ fn any_bytes_round_trip() {
 
 #[test]
 fn a_reused_coder_allocates_nothing_and_remembers_nothing() {
-    let dictionary = committed("vocabulary");
+    ["vocabulary", "words"].map(committed).into_iter().for_each(reuse_coders);
+}
+
+fn reuse_coders(dictionary: Dictionary) {
     let texts: Vec<_> = (0..40)
         .map(|n| samples::text(52 * n, n as u64))
         .chain([samples::noise(2048, 1), b"\x01\n".repeat(1024)])
