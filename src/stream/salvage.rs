@@ -39,7 +39,7 @@ pub(super) struct Salvage {
 }
 
 impl Salvage {
-    /// Runs the first search of `source`, which is `len` bytes long.
+    /// Runs the first search of `input`, which is `len` bytes long.
     pub(super) fn new(input: &mut CompressedInput<impl Read + Seek>, len: u64, options: &Options) -> Result<Self> {
         let (mut chain_ends, mut resumptions, mut has_splices) = (Vec::new(), HashMap::new(), false);
         let (mut search, mut last) = (Search::new(len), None::<Found>);

@@ -46,7 +46,7 @@ impl Search {
         Self { len, position: 0, due: 0, allowance: len.saturating_mul(CHECK_ALLOWANCE) }
     }
 
-    /// The next header. Others may use `source` between calls.
+    /// The next header. Others may use `input` between calls.
     pub(super) fn next(
         &mut self,
         input: &mut CompressedInput<impl Read + Seek>,

@@ -123,11 +123,11 @@ impl Job<'_> {
         Ok(totals)
     }
 
-    fn verify(&self, operand: &File, result: &File, totals: Totals) -> ucz::Result<()> {
+    fn verify(&self, source: &File, result: &File, totals: Totals) -> ucz::Result<()> {
         let matches = match self.settings.mode {
             // The source may have grown since.
-            Mode::Compress => decodes_to(result, operand, Some(totals.read), self.options),
-            _ => decodes_to(operand, result, None, self.options),
+            Mode::Compress => decodes_to(result, source, Some(totals.read), self.options),
+            _ => decodes_to(source, result, None, self.options),
         };
         let reason = match matches {
             Ok(true) => return Ok(()),
