@@ -27,6 +27,8 @@ const PIECE_BITS: u32 = 20;
 /// doubles the time for a piece, and would make other sentences only about 1% smaller.
 const WORTH_LEARNING: usize = 4;
 const ALWAYS_LEARNT: usize = 100;
+// A batch is full enough to count as long before a second one is started.
+const _: () = assert!(ALWAYS_LEARNT + WINDOW + 2 <= MAX_BATCH);
 
 type Debts = [u8x16; MAX_TOPICS / 16];
 
@@ -106,9 +108,9 @@ impl Choices {
     }
 
     /// For the text whose first batch was just weighed.
-    pub(super) fn opening(&self, tables: &Tables, is_whole: bool) -> Opening {
+    pub(super) fn opening(&self, tables: &Tables) -> Opening {
         let (pieces, repeats) = (self.is_repeat.len(), self.is_repeat.iter().filter(|&&is_repeat| is_repeat).count());
-        let pays = !is_whole || pieces >= ALWAYS_LEARNT || WORTH_LEARNING * repeats >= pieces;
+        let pays = pieces >= ALWAYS_LEARNT || WORTH_LEARNING * repeats >= pieces;
         Opening { topic: self.first_topic(tables), learns: pays || tables.has_contexts() }
     }
 }

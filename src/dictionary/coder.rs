@@ -14,6 +14,9 @@ use crate::{Error, Result};
 ///
 /// The streams are bare. They have no checksum and do not name the dictionary, so store its [id](Dictionary::id)
 /// beside them. They are lossless on any bytes, but what is unlike anything in the dictionary can grow.
+///
+/// A damaged dictionary is an error. But one that was forged, checksums and all, can give streams that do not decode to
+/// their input. If its maker is not trusted, use [`compress_raw`](crate::compress_raw) or frames, which check each result.
 pub struct Compressor {
     dictionary: Dictionary,
     cutter: Cutter,
@@ -65,7 +68,7 @@ impl Compressor {
             choices.weigh(tables, batch);
             encoder.reserve(MAX_SYMBOL_BYTES * (batch.len() + batch.len() / BLOCK + 4))?;
             let (learns, situation) = begun.get_or_insert_with(|| {
-                let opening = choices.opening(tables, is_last);
+                let opening = choices.opening(tables);
                 opening.write(tables, &mut encoder);
                 (opening.learns, begin(tables, model, opening))
             });

@@ -96,7 +96,7 @@ pub(super) struct Topic<'a> {
     pub(super) number: usize,
     transitions: &'a Transitions,
     /// For each kind, where each of its classes starts, and where the last ends.
-    pub(super) bounds: &'a [[u8; 4]],
+    bounds: &'a [[u8; 4]],
 }
 
 impl Topic<'_> {
